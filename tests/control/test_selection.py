@@ -170,7 +170,7 @@ def test_the_advice_keeps_to_our_own_limits(row):
     assert choice["outcome"] == ("selected" if advised <= row["dn"] else "larger_than_line")
 
 
-@pytest.mark.parametrize("style", ["globe", "ball"])
+@pytest.mark.parametrize("style", ["globe", "ball", "butterfly"])
 def test_a_selected_valve_sized_again_has_no_finding_on_its_size(style):
     duties = random_duties(600, seed=13, phases=("liquid", "gas", "two_phase")).drop("valve_size_mm", "rated_kv")
     duties = duties.with_columns(style=pl.lit(style)).drop_nulls(["pipe_in_mm", "pipe_out_mm"])
@@ -180,7 +180,11 @@ def test_a_selected_valve_sized_again_has_no_finding_on_its_size(style):
     again = duties.drop("characteristic").join(choices.select("tag", *names).rename(names), "tag")
     assert again.height > 100
     wrong = {"undersized", "low_margin", "opening_high", "opening_low", "outlet_velocity_high", "outlet_mach_high"}
-    assert not wrong & {*valvekit.findings(size_control_valves(again))["rule"]}
+    found = valvekit.findings(size_control_valves(again))
+    assert not wrong & {*found["rule"]}
+    assert {*found.filter(rule="oversized")["tag"]} == {
+        *choices.filter(pl.col("message").str.contains("oversized"))["tag"]
+    }
     assert (again["valve_size_mm"] >= 0.48 * again.select(pl.min_horizontal("^pipe_.*$")).to_series()).all()
 
 
@@ -193,6 +197,23 @@ def test_the_body_is_at_least_half_the_line_unless_the_site_allows_less(line, si
     assert (choice["selected_size_mm"], choice["selected_kv"]) == (size, 4)
     assert "under half the line's size" in choice["message"]
     assert selected(cases(UNIT | line, 2), Settings(limits={"valve_line_ratio_min": 0}))["selected_size_mm"] == 15
+
+
+def test_it_says_when_half_the_line_leaves_a_butterfly_oversized():
+    duty = UNIT | {"style": "butterfly", "dn": 200}
+    choice = selected(cases(duty, 25))
+    assert choice["selected_model"] == "generic-butterfly-100"
+    assert "still oversized, as no case opens it to 30 %" in choice["message"]
+    assert "oversized" not in selected(cases(duty, 150))["message"]
+
+
+@pytest.mark.parametrize("trim", [{"trim_stages": 4}, {"trim_stages": 4, "kc": 0.97}])
+def test_a_model_is_not_credited_with_the_stages_of_the_present_valve(trim):
+    duty = UNIT | {"p2_bara": 5.0, "style": "ball", "fl": None}
+    plain = selected(cases(duty, 60))["message"]
+    assert "To stop the cavitation" in plain
+    assert selected(cases(duty | trim, 60))["message"] == plain
+    assert "as many trim stages" in selected(cases(duty | trim | {"style": "globe"}, 60))["message"]
 
 
 def test_it_says_what_it_cannot_know_of_the_body():

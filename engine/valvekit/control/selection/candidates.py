@@ -15,6 +15,10 @@ LINE_SLACK = 1.12
 """A bore and a nominal size within this ratio are the same size: the next size is 1.14 times larger or more."""
 HALF_SLACK = 1.03
 """DN50 is half of a 4 in line, and of one with a bore of 102.3 mm."""
+STAGED_TRIM = ("trim_stages", "low_noise_trim", "trim_attenuation")
+"""These describe the present valve's trim. A catalogue model is not known to have such a one."""
+OF_STAGES = ("kc", "xfz")
+"""Beside several stages these are the whole trim's, and no more a model's than the stages are."""
 
 
 class Candidate(NamedTuple):

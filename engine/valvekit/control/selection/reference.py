@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 from valvekit.control.dacheng import reference as dacheng
 from valvekit.control.damage import reference as damage
 from valvekit.control.noise.reference import predict_noise
-from valvekit.control.selection.candidates import HALF_SLACK, LINE_SLACK, Candidate, body_of, candidates_for
+from valvekit.control.selection.candidates import (
+    HALF_SLACK,
+    LINE_SLACK,
+    OF_STAGES,
+    STAGED_TRIM,
+    Candidate,
+    body_of,
+    candidates_for,
+)
 from valvekit.control.selection.words import BY_LINE, BY_MACH, BY_VELOCITY, OUTCOMES, Choice, in_words
 from valvekit.control.sizing import reference as sizing
 from valvekit.control.sizing.fields import CHARACTERISTIC
@@ -52,11 +60,17 @@ def _pipes(s: Sheet) -> tuple[float | None, float | None]:
     return inlet, s.pipe_out or inlet
 
 
+def _is_staged(s: Sheet) -> bool:
+    return (s.trim_stages or 1) > 1
+
+
 def _with_valve(s: Sheet, valve: Candidate, own: str) -> Sheet:
     characteristic = valve.characteristic or own
     values = {**s.values, **{name: s.inputs[name] for name in _AS_TYPED}, **dict.fromkeys(_FORGOTTEN)}
     values["pipe_in"], values["pipe_out"] = _pipes(s)
     values |= {"valve_size": valve.size, "rated_kv": valve.kv, "model": valve.model, "characteristic": characteristic}
+    if valve.model:
+        values |= dict.fromkeys((*STAGED_TRIM, *(OF_STAGES if _is_staged(s) else ())))
     trial = Sheet(s.kind, s.settings, values, False)
     for step in _STEPS:
         step(trial)
@@ -160,6 +174,8 @@ def _choose(cases: list[Sheet]) -> tuple[Choice, Needs]:
         not all(_suits_line(s, valve.size, _pipes(s)[0]) for s in cases),
         any(not _outlet(s).known for s in cases),
         len(cases),
+        fits and all(_with_valve(s, valve, own).opening_pct < s.oversized_opening_pct * (1 - 1e-9) for s in cases),
+        not valve.model and any(map(_is_staged, cases)),
     ), _needs(cases, valve, own)
 
 

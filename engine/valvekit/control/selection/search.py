@@ -13,7 +13,15 @@ from numpy.typing import NDArray
 
 from valvekit.control.selection import bodies
 from valvekit.control.selection.bodies import Floats, either
-from valvekit.control.selection.candidates import HALF_SLACK, LINE_SLACK, Candidate, body_of, candidates_for
+from valvekit.control.selection.candidates import (
+    HALF_SLACK,
+    LINE_SLACK,
+    OF_STAGES,
+    STAGED_TRIM,
+    Candidate,
+    body_of,
+    candidates_for,
+)
 from valvekit.control.selection.words import BY_LINE, BY_MACH, OUTCOMES
 from valvekit.control.sizing.fields import CHARACTERISTIC, EQUAL_PERCENTAGE
 from valvekit.control.staging import needs
@@ -101,6 +109,12 @@ class _Search:
         # A Cg beside a Cv gave the xT, which the trials keep.
         self.c1 = slots["rated_c1"] if run.has("rated_cg", "rated_cs") else None
         self.least_body = np.zeros(count)
+        self.staged, self.plain_trim = np.zeros(count, bool), dict[str, Floats]()
+        if run.has("trim_stages"):
+            typed = run.typed("trim_stages", *filter(run.has, OF_STAGES))
+            staged = np.isfinite(stages := typed.pop("trim_stages")[self.rows]) & (stages > 1)
+            self.staged[owners[staged]] = True
+            self.plain_trim = {name: np.where(staged, nan, values[self.rows]) for name, values in typed.items()}
 
     def _cases_of(self, tags: Ints) -> tuple[Ints, Ints]:
         """Their positions, and for each the place of its tag in `tags`."""
@@ -128,6 +142,10 @@ class _Search:
     def _with_valves(self, tags: Ints, picks: Ints, offer: _Offer, *names: str) -> tuple[dict[str, Floats], Ints]:
         """Size each tag's cases with its pick. A trim of the usual series goes in a larger body where it must."""
         positions, owners = self._cases_of(tags)
+        trim: dict[str, Floats | float] = {}
+        if offer.listed:
+            trim |= dict.fromkeys(STAGED_TRIM, nan)
+            trim |= {name: values[positions] for name, values in self.plain_trim.items()}
         return self._peek(
             positions,
             *names,
@@ -137,6 +155,7 @@ class _Search:
             characteristic=either(offer.shape[picks], self.characteristic[tags])[owners],
             pipe_in=self.pipe_in[positions],
             pipe_out=self.pipe_out[positions],
+            **trim,
         ), owners
 
     def _try(self, tags: Ints, picks: Ints, offer: _Offer) -> tuple[Mask, Floats]:
@@ -225,6 +244,8 @@ class _Search:
             "line_in_doubt": size < self.for_line[tags],
             "outlet_in_doubt": outlet_in_doubt > 0,
             "cases": self.cases[tags],
+            "oversized": fits & (figures[2] < self.run.limit("oversized_opening_pct") * (1 - _ROUNDING)),
+            "staged": self.staged[tags] & (not offer.listed),
             **self._needs(tags, found, offer),
         }
         return pl.DataFrame({"tag": tags, **facts, **dict(zip(FIGURES, figures, strict=True))})

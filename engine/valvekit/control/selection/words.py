@@ -25,6 +25,10 @@ class Choice(NamedTuple):
     outlet_in_doubt: bool
     """The outlet's density is not known, as where a liquid other than water flashes."""
     cases: int
+    oversized: bool = False
+    """No case opens it as far as `oversized_opening_pct`."""
+    staged: bool = False
+    """It is of the usual series, and was sized with the stages of the tag's own trim."""
 
 
 def in_words(choice: Choice, needs: Needs, limit: Callable[[str], float]) -> str:
@@ -44,6 +48,13 @@ def in_words(choice: Choice, needs: Needs, limit: Callable[[str], float]) -> str
     sentences = [_verdict(choice, duty)]
     if too_small:
         sentences.append(f"{'In' if choice.model else 'That is a reduced trim: in'} a smaller body {too_small}.")
+    if choice.oversized:
+        sentences.append(
+            f"It is still oversized, as no case opens it to {limit('oversized_opening_pct'):g} %: ask the maker for a "
+            "smaller trim, or use a style that has one."
+        )
+    if choice.staged:
+        sentences.append("It must have as many trim stages as the present valve.")
     if choice.line_in_doubt:
         sentences.append(f"It is under {share} the present size: enter the line's, which may call for a larger body.")
     if choice.outlet_in_doubt:
