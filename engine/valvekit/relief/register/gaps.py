@@ -23,6 +23,7 @@ from valvekit.relief.sizing.back_pressure import PARTS
 Slots = dict[str, Floats]
 _BACK_PRESSURES = ("back_pressure", "superimposed_back_pressure", *PARTS)
 _COMPARED = ("phase", "t1", "density", "back_pressure", "kb", "kw", "viscosity", "vapor_pressure")
+_STEAM_STATE = ("phase_state", "fluid_state", "dryness")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,11 @@ def _same_liquid(own: Slots, other: Slots) -> Mask:
     return ~(np.abs(own["density"] / other["density"] - 1) > SAME_DUTY)
 
 
+def _may_be_superheated(own: Slots, _: Slots) -> Mask:
+    """The words for a state are coded 0 for saturated, and 1 for superheated."""
+    return (np.fmax(own["phase_state"], own["fluid_state"]) != 0) & np.isnan(own["dryness"])
+
+
 _GAPS = (
     _Gap(
         _rule("back_pressure", "back pressure", "for the open air", "Enter it here too, even if 0.", "tag or item"),
@@ -68,10 +74,11 @@ _GAPS = (
         ),
     ),
     _Gap(
-        _rule("superheat", "steam temperature", "as saturated", "Enter t1_c, or a ksh of 1 for saturated steam."),
+        _rule("superheat", "steam temperature", "as saturated", "Enter t1_c, or call it saturated steam."),
         ("t1", "ksh"),
         lambda row: np.nan_to_num(row["t1"]),
         STEAM,
+        _may_be_superheated,
     ),
     _Gap(
         _rule("viscosity", "viscosity", "as a thin liquid", "Enter viscosity_cp here too."),
@@ -114,7 +121,7 @@ def _try(sized: Sized, gap: _Gap, owner: str, groups: Groups) -> None:
         return
     rows, ids, gives = groups.rows[mixed], groups.ids[mixed], gives[mixed]
     some, best = sized.run.take(rows), np.full(groups.count, -1)
-    slots = some.peek(*_COMPARED)
+    slots = some.peek(*_COMPARED, *_STEAM_STATE)
     largest_in_groups(ids, np.where(gives, gap.severity(slots), np.nan), best)
     other = best[ids]
     tried = ~gives & (other >= 0) & ~is_placeholder(sharing.text(some, owner)) & some.untyped("measured_flow")
