@@ -133,9 +133,9 @@ def validation() -> list[str]:
         "remain: the [Da Cheng guide's own](control-valves.md#the-da-cheng-method), and that of an [assumed body]"
         "(control-valves.md#non-turbulent-flow). A blank turns a `fail` into `ok` only where it is then solved for, "
         "is itself the limit, picks the default method, or means none, as for a line's rise and fittings. "
-        "Safety valves have [their own list](relief-valves.md#what-a-blank-can-hide). "
-        "The other exception is a control valve's viscosity, whose absence is only a note unless the fluid's name "
-        "[suggests a viscous liquid](control-valves.md#a-blank-viscosity).",
+        "A blank viscosity, and a safety valve's other blanks, are drawn from their plausible ranges, which the pages "
+        "on [control valves](control-valves.md#a-blank-viscosity) and [safety valves]"
+        "(relief-valves.md#what-a-blank-can-hide) give with what they leave out. Within those, none does so.",
     ]
     for name, kind in CASES.items():
         result = size(KINDS[kind], pl.read_csv(DOCS.parent / "tests" / "cases" / f"{name}.csv"), Settings())

@@ -21,6 +21,18 @@ class Draw:
     def among(self, *choices):
         return self.random.choice(choices, self.rows)
 
+    def up_to(self, low, high):
+        """Even, but with a fifth of the rows at each end."""
+        return low + (high - low) * np.clip(self.even(-1 / 3, 4 / 3), 0, 1)
+
+
+def most_viscosity_cp(density, t, at_40_c=None):
+    """The top of the range that the manual gives a blank viscosity: by the density, unless a name has its figure."""
+    if at_40_c is None:
+        at_40_c = 10 ** np.interp(density + 0.65 * np.maximum(t - 15, 0), [720, 870], [0, 2])
+    walther = np.log10(np.log10(at_40_c + 0.7)) - 3.5 * np.log10((np.maximum(t, -20) + 273.15) / 313.15)
+    return (10**10**walther - 0.7) * density / 1000
+
 
 def _copies(plant, changes):
     """A copy of the plant for each dict of new columns, with tags and systems of its own."""

@@ -66,6 +66,20 @@ def test_an_oil_is_questioned_only_where_its_flow_may_not_be_turbulent(change, w
     assert ("viscosity_may_matter" in rules(result)) == warned
 
 
+def test_a_liquid_with_no_telling_name_is_questioned_only_where_the_valve_has_little_to_spare():
+    """At 100 cSt, Rev is about 300 in this valve, which then passes some 70 % of its turbulent 1 m³/h."""
+    duty = {"phase": "liquid", "sg": 1.0, "p1_bara": 5.0, "p2_bara": 4.0, "t1_c": 40.0, "vapor_pressure_bara": 0.0}
+    duty |= {"rated_kv": 1.0, "valve_size_mm": 15.0, "volume_flow_m3_h": 0.8}
+    solved = {"p2_bara": None, "opening_pct": 100.0, "volume_flow_m3_h": 1.9}
+    spared = ({"volume_flow_m3_h": 0.4}, {"sg": 0.7}, {"t1_c": 250.0}, solved | {"volume_flow_m3_h": 0.8})
+    spared += tuple({"fluid": name, "t1_c": None} for name in ("Water", "Sour water", "Toluene", "Naphtha"))
+    result = size_control_valves(table(duty, {}, {"fluid": "Product B"}, solved, *spared))
+    assert [row for row in range(result.height) if "viscosity_may_matter" in rules(result, row)] == [0, 1, 2]
+    assert "At 100 cSt" in message(result, "viscosity_may_matter")
+    typed = size_control_valves(table(duty | {"kinematic_viscosity_cst": 100.0}, {}, solved))
+    assert typed["status"].to_list() == ["fail"] * 2
+
+
 def test_names_that_suggest_a_viscous_liquid():
     thick = ["HFO", "Crude", "lube_oil", "Bitumen 60/70", "Lean TEG", "Glycol water", "Oil/water", "50% caustic"]
     thick += ["Glucose syrup", "减压渣油", "润滑油", "乙二醇水溶液", "VGO蜡油"]

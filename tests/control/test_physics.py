@@ -6,7 +6,7 @@ import pytest
 
 import valvekit
 from tests.control.duties import random_duties
-from tests.physics import Draw, assert_never_falls, assert_no_jump, grid, silent_blanks, steps, sweep
+from tests.physics import Draw, assert_never_falls, assert_no_jump, grid, most_viscosity_cp, silent_blanks, steps, sweep
 from valvekit import size_control_valves as size
 
 RISING = np.geomspace(0.05, 5, 40)
@@ -109,9 +109,48 @@ def test_no_valve_is_both_too_small_and_too_large(plant):
     assert small == set((result["capacity_kg_h"] < result["mass_flow_kg_h"]).arg_true())
 
 
+def plausibly_viscous(plant, seed, at_40_c=None):
+    """Each liquid has a viscosity from the range that the manual gives a blank one."""
+    draw = Draw(plant.height, seed)
+    t = draw.among(20.0, 20.0, -30.0, 5.0, 45.0, 120.0)
+    viscosity = most_viscosity_cp(plant["density_kg_m3"].to_numpy(), t, at_40_c) * draw.up_to(0.01, 1)
+    liquid = col("phase") == "liquid"
+    return plant.with_columns(
+        t1_c=pl.when(liquid & pl.Series(t != 20)).then(t), viscosity_cp=pl.when(liquid).then(viscosity)
+    )
+
+
 def test_a_blank_never_hides_a_failure():
-    """With no rating the row asks for its size. A blank viscosity is a note, as it is blank on most sound rows."""
-    plant = sweep(lambda each: each, PLANT, "mass_flow_kg_h", [1, 2, 4])
-    assert silent_blanks(size, plant) - {"method"} == {"rated_kv", "viscosity_cp"}
-    blank = size(VISCOUS.drop("viscosity_cp"))
-    assert valvekit.findings(blank).filter(rule="assumed_viscosity").height == blank.height
+    """With no rating the row asks for its size, and with no method it takes the default."""
+    plant = sweep(lambda each: each, plausibly_viscous(PLANT, 6), "mass_flow_kg_h", [1, 2, 4])
+    assert silent_blanks(size, plant) - {"method"} == {"rated_kv"}
+
+
+LIQUIDS = duties(3000, seed=22).filter(phase="liquid")
+SMALL = LIQUIDS.with_columns(col("rated_kv", "mass_flow_kg_h") / 100, col("^.*_mm$") / 4)
+ROTARY = LIQUIDS.drop("rated_kv", "fl", "xt", "fd", "characteristic", "rangeability").with_columns(
+    model=pl.format("generic-ball-{}", col("valve_size_mm").cast(int))
+)
+
+
+@pytest.mark.parametrize(("fluid", "at_40_c"), [(None, None), ("Product B", None), ("Lube oil", 100), ("TEG", 20)])
+@pytest.mark.parametrize(
+    "plant", [LIQUIDS, SMALL, SMALL.drop("^.*_mm$"), ROTARY], ids=["rated", "small", "no size", "models"]
+)
+def test_a_blank_viscosity_is_named_wherever_it_hides_a_failure(plant, fluid, at_40_c):
+    """The flows are just above what each valve passes, where another warning would often stand in for this one."""
+    plant = plausibly_viscous(plant, 7, at_40_c).with_columns(fluid=pl.lit(fluid, pl.String))
+    plant = plant.with_columns(mass_flow_kg_h=1.001 * size(plant)["capacity_kg_h"]).drop_nulls("mass_flow_kg_h")
+    blank = size(plant.filter(size(plant)["status"] == "fail").drop("viscosity_cp"))
+    passed = set((blank["status"] != "fail").arg_true())
+    assert len(passed) > 100
+    assert passed <= set(valvekit.findings(blank).filter(rule="viscosity_may_matter")["row"])
+
+
+@pytest.mark.parametrize("plant", [LIQUIDS, SMALL], ids=["rated", "small"])
+def test_an_unnamed_liquid_is_doubted_only_where_the_top_of_its_range_fails_the_valve(plant):
+    blank = plant.drop("viscosity_cp")
+    doubted = valvekit.findings(size(blank)).filter(rule="viscosity_may_matter")["row"]
+    thickest = blank.with_columns(viscosity_cp=1.001 * most_viscosity_cp(plant["density_kg_m3"].to_numpy(), 20))
+    assert len(doubted) > 10
+    assert (size(thickest)["status"].gather(doubted) == "fail").all()

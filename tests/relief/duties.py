@@ -15,6 +15,8 @@ AIR = {
     "z": 1.0,
 }
 STEAM = {"standard": "api520", "phase": "steam", "mass_flow_kg_h": 30000.0, "set_pressure_barg": 40.0}
+NO_DISC = {"rupture_disc": "no"}
+"""A valve with little margin is `ok` only if its row says so."""
 BOILER = STEAM | {"standard": "nbt47063", "orifice_area_mm2": 1963.5, "kd": 0.9}
 WATER = {
     "standard": "api520",

@@ -3,10 +3,13 @@
 import pytest
 
 import valvekit
-from tests.relief.duties import AIR, STEAM, WATER, raised, size
-from tests.support import table
+from tests.relief import duties
+from tests.relief.duties import raised, size
+from tests.support import message, table
 
 RULE = "blank_may_matter"
+STATED = {"rupture_disc": "no", "overpressure_pct": 10.0}
+AIR, STEAM, WATER = (each | STATED for each in (duties.AIR, duties.STEAM, duties.WATER | {"fluid": "Sour water"}))
 
 
 def loaded(base, share, *changes):
@@ -54,3 +57,57 @@ def test_the_doubt_does_not_depend_on_the_other_rows():
     valve = AIR | {"orifice": "J", "set_pressure_barg": 0.5}
     valve["mass_flow_kg_h"] = 0.999 * size(valve)["capacity_kg_h"][0]
     assert raised(size({}, valve), RULE) == raised(size({}, valve, WATER), RULE)[:1] == [True]
+
+
+LIQUID = WATER | {"fluid": None, "back_pressure_barg": 0.0, "t1_c": 40.0, "vapor_pressure_bara": 0.0, "orifice": "D"}
+
+
+@pytest.mark.parametrize(
+    ("valve", "worst", "mend"),
+    [
+        (AIR | {"orifice": "J", "rupture_disc": None}, {"rupture_disc": "yes"}, "rupture_disc"),
+        (AIR | {"orifice_area_mm2": 830.0}, {"kdr": 0.7}, "kdr"),
+        (AIR | {"orifice_area_mm2": 900.0, "kd": 0.88}, {"kdr": 0.792}, "kdr"),
+        (LIQUID | {"orifice": None, "orifice_area_mm2": 830.0, "fluid": "Sour water"}, {"kdr": 0.45}, "kdr"),
+        (
+            AIR | {"standard": "iso4126", "orifice_area_mm2": 900.0, "kdr": 0.7, "overpressure_pct": None},
+            {"overpressure_pct": 5.0},
+            "overpressure_pct",
+        ),
+        (LIQUID, {"kinematic_viscosity_cst": 100.0}, "viscosity_cp"),
+        (
+            LIQUID | {"viscosity_factor": 1.0, "back_pressure_barg": None, "superimposed_back_pressure_barg": 0.5},
+            {"built_up_back_pressure_bar": 1.0},
+            "back_pressure_barg",
+        ),
+    ],
+)
+def test_a_blank_is_named_just_where_its_worst_plausible_value_would_fail_the_valve(valve, worst, mend):
+    least = size(valve, worst)["capacity_kg_h"][0]
+    result = size(valve, {"mass_flow_kg_h": 0.998 * least}, {"mass_flow_kg_h": 1.002 * least})
+    assert raised(result, RULE) == [False, True]
+    assert message(result, RULE).count(": enter ") == 1
+    assert f": enter {mend}" in message(result, RULE)
+
+
+def test_blanks_that_are_harmless_alone_are_doubted_together():
+    valve = AIR | {"orifice_area_mm2": 830.0, "rupture_disc": None}
+    result = loaded(valve, 0.68, {}, {"rupture_disc": "no"}, {"orifice": "J"})
+    assert result["status"].to_list() == ["warning", "ok", "ok"]
+    assert all(f"enter {name}" in message(result, RULE) for name in ("kdr", "rupture_disc"))
+
+
+def test_water_pure_fluids_and_light_liquids_are_not_doubted_for_viscosity():
+    names = ("Water", "Cooling water return", "Seawater", "循环水", "Toluene", "Diesel", "Product B", "Water glass")
+    result = loaded(LIQUID | {"t1_c": None}, 0.98, *({"fluid": name} for name in names))
+    assert raised(result, RULE) == [False] * 6 + [True] * 2
+    assert raised(loaded(LIQUID | {"density_kg_m3": 700.0}, 0.98), RULE) == [False]
+
+
+def test_valves_that_pass_together_are_doubted_together():
+    pair = AIR | {"orifice": "J", "protected_item": "V-1", "spare": "no", "rupture_disc": None}
+    for share, changes, doubted in ((1.9, {}, True), (1.7, {}, False), (1.9, {"rupture_disc": "no"}, False)):
+        assert raised(loaded(pair | changes, share, {}, {}), "item_blank_may_matter") == [doubted] * 2
+    third = {"spare": "yes", "rupture_disc": None}
+    result = loaded(pair | {"rupture_disc": "no"}, 1.95, {}, {}, third)
+    assert raised(result, "item_blank_may_matter") == [False, False, True]

@@ -43,6 +43,9 @@ def test_a_blank_that_flatters_is_a_warning(name, duty, given):
         (GAS, {"back_pressure_barg": 4.0, "kb": 0.7}, {"back_pressure_barg": 1.0}),
         (GAS | {"tag": "TBD"}, {"back_pressure_barg": 4.8}, {}),
         (VAPOUR, {"t1_c": 480.0}, {"ksh": 1.0}),
+        (VAPOUR, {"t1_c": 480.0}, {"phase": "Saturated steam"}),
+        (VAPOUR, {"t1_c": 480.0}, {"fluid": "饱和蒸汽"}),
+        (VAPOUR, {"t1_c": 480.0}, {"dryness": 0.98}),
         (VAPOUR, AIR | {"t1_c": 480.0}, {}),
         (LIQUID, {"viscosity_cp": 1.0}, {}),
         (LIQUID, {"viscosity_cp": 1000.0, "density_kg_m3": 900.0}, {}),
@@ -75,6 +78,18 @@ def test_expansion_is_not_a_fires_whole_load():
     result = size(WATER | heated | {"mass_flow_kg_h": None}, {"case": "Pool fire"}, {"case": "Fire water line in sun"})
     assert result["status"].to_list() == ["warning", "ok"]
     assert raised(result, "fire_load_is_expansion") == [True, False]
+
+
+def test_a_vapours_load_is_compared_with_what_its_heat_input_boils_off():
+    """500 kW boil 6,000 kg/h at 300 kJ/kg, and even of water 720 kg/h."""
+    latent = {"latent_heat_kj_kg": 300.0}
+    changes = (latent, latent | {"mass_flow_kg_h": 6000.0}, {}, {"mass_flow_kg_h": 600.0})
+    result = size(AIR | {"heat_input_kw": 500.0}, *changes)
+    assert raised(result, "load_below_heat_input") == [True, False, False, True]
+    assert raised(result, "heat_input_not_compared") == [False, False, True, False]
+    assert valvekit.findings(result).filter(rule="load_below_heat_input")["limit"].to_list() == [6000, 720]
+    assert result["relief_load_kg_h"][0] == 5000
+    assert_agrees_with_reference(result)
 
 
 def test_a_case_with_no_load_does_not_pass_on_the_fires():

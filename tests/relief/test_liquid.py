@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from fluids import safety_valve as peer
 
-from tests.relief.duties import WATER, raised, size
+from tests.relief.duties import NO_DISC, WATER, raised, size
 from tests.support import assert_agrees_with_reference, rules
 
 ISO = WATER | {"standard": "iso4126", "kdr": 0.5}
@@ -48,6 +48,7 @@ def test_iso_liquid_solves_its_printed_equations():
 
 @pytest.mark.parametrize("duty", [ISO, WATER | {"kdr": 0.5}])
 def test_viscous_capacity_at_the_required_area_is_the_load(duty):
+    duty = duty | NO_DISC | {"overpressure_pct": 10.0}
     area = size(duty, {"viscosity_cp": 2000.0})["required_area_mm2"][0]
     result = size(duty, {"viscosity_cp": 2000.0, "orifice_area_mm2": area, "back_pressure_barg": 0.0})
     assert result["capacity_kg_h"][0] == pytest.approx(50000, rel=1e-10)

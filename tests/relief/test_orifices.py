@@ -3,7 +3,7 @@ import pytest
 from fluids import safety_valve as peer
 
 import valvekit
-from tests.relief.duties import AIR, WATER, raised, size
+from tests.relief.duties import AIR, NO_DISC, WATER, raised, size
 from tests.support import assert_agrees_with_reference, message, rules
 
 J_AREA = 1.287 * 645.16
@@ -31,7 +31,7 @@ def test_load_beyond_the_largest_letter_says_how_many_valves():
 def test_verdicts_are_inclusive():
     capacity = capacity_of(orifice="J")
     loads = [capacity, capacity * 1.0001, capacity / 4, capacity / 4.001, 0.0]
-    result = size(AIR | {"orifice": "J"}, *({"mass_flow_kg_h": load} for load in loads))
+    result = size(AIR | NO_DISC | {"orifice": "J"}, *({"mass_flow_kg_h": load} for load in loads))
     assert result["status"].to_list() == ["ok", "fail", "ok", "warning", "ok"]
     assert result["margin_pct"].to_list() == pytest.approx([0, -0.009999, 300, 300.1, None], abs=1e-6)
     assert result["required_area_mm2"][4] == 0

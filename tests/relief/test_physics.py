@@ -1,12 +1,15 @@
 """What must hold of any safety valve, whatever the equations. Nothing here uses the scalar reference."""
 
+from itertools import combinations
+
 import numpy as np
 import polars as pl
 import pytest
 
 import valvekit
+from tests.physics import Draw, most_viscosity_cp
 from tests.relief.duties import AIR, raised, size
-from valvekit.relief.constants import LETTERS
+from valvekit.relief.constants import LETTER_AREAS, LETTERS
 
 ROWS = 3000
 LOAD, AREA, BACK, SET = map(pl.col, ("mass_flow_kg_h", "orifice_area_mm2", "back_pressure_barg", "set_pressure_barg"))
@@ -176,57 +179,93 @@ def test_no_row_is_both_too_small_and_too_large():
     assert not small & large
 
 
-@pytest.fixture(scope="module")
-def failing():
-    """Valves that are up to a fifth too small, with whatever may be left blank typed in."""
-    random = np.random.default_rng(3)
-    liquid, letter = pl.col("phase") == "liquid", pl.col("orifice").is_not_null()
-    bellows = pl.col("valve_type") == "bellows"
-    valves = VALVES.with_columns(
-        rupture_disc=pl.lit("yes"),
-        kc=0.9,
-        kd=pl.when(letter).then(
-            pl.when(liquid).then(0.62).when(pl.col("phase") == "two_phase").then(0.8).otherwise(0.9)
-        ),
-        overpressure_pct=pl.when(standard="nbt47063").then(3.0).otherwise(10.0),
-        superimposed_back_pressure_barg=BACK / 2,
-        t1_c=pl.when(liquid & (pl.col("vapor_pressure_bara") > 1)).then(150.0).otherwise("t1_c"),
-        valve_type=pl.when(liquid | bellows).then(pl.lit("bellows")).otherwise("valve_type"),
-    )
-    load = valvekit.size_relief_valves(valves)["capacity_kg_h"] * (1 + 0.2 * random.random(ROWS) ** 3 + 1e-6)
-    valves = valves.with_columns(mass_flow_kg_h=load).drop_nulls("mass_flow_kg_h")
+def just_too_small(valves):
+    """With a load up to a fifth above the capacity, and mostly within a hair of it."""
+    excess = 0.2 * Draw(valves.height, 4).even(0, 1) ** 6 + 1e-6
+    valves = valves.with_columns(mass_flow_kg_h=valvekit.size_relief_valves(valves)["capacity_kg_h"] * (1 + excess))
+    valves = valves.drop_nulls("mass_flow_kg_h")
     assert (valvekit.size_relief_valves(valves)["status"] == "fail").all()
     return valves
 
 
-# A blank in one of these has a usual meaning, which no warning could question without crying wolf on sound rows.
-NOTED = {
-    "back_pressure_barg": "assumed_back_pressure",  # The superimposed part is still given.
-    "kd": "assumed_kd",
-    "kdr": "assumed_kd",  # Where the area is a letter's, and so passes for an effective one.
-    "overpressure_pct": "assumed_overpressure",
-    "viscosity_cp": "assumed_viscosity",  # The liquid has no name.
-}
+@pytest.fixture(scope="module")
+def failing():
+    """Whatever may be left blank is typed in, from the range that the manual calls plausible."""
+    draw = Draw(ROWS, 3)
+    phase, standard, design = (VALVES[name].to_numpy() for name in ("phase", "standard", "valve_type"))
+    liquid, steam, mixed = (phase == each for each in ("liquid", "steam", "two_phase"))
+    letter, api = pl.col("orifice").is_not_null(), standard == "api520"
+    flashes = (VALVES["vapor_pressure_bara"] > 1).fill_null(False).to_numpy()
+    t = np.where(flashes, 150, np.where(liquid, draw.even(-30, 95), np.minimum(VALVES["t1_c"], 550)))
+    density = VALVES["density_kg_m3"].to_numpy()
+    viscosity = np.where(mixed, most_viscosity_cp(999.1, t, 100), most_viscosity_cp(density, t))
+    least_overpressure = np.select([steam | (standard == "nbt47063"), api], [3, 10], 5)
+    kdr = pl.Series(draw.up_to(np.select([liquid, mixed], [0.45, 0.6], 0.7), np.where(liquid, 0.7, 0.88)))
+    superimposed = np.where(design == "conventional", draw.among(0, 0, 0, 0.05, 0.6), 0.4 * draw.even(0, 1))
+    total = draw.up_to(superimposed, np.where(design == "conventional", superimposed + 0.1, 0.5))
+    at_a_letter = pl.Series(api & (draw.even(0, 1) < 0.7)) & ~letter
+    valves = VALVES.with_columns(
+        t1_c=t,
+        viscosity_cp=pl.Series(viscosity * draw.up_to(0.01, 1), nan_to_null=True),
+        rupture_disc=pl.lit("yes"),
+        kc=draw.up_to(0.9, 1),
+        orifice_area_mm2=pl.when(at_a_letter).then(draw.among(*LETTER_AREAS) * draw.even(0.99, 1.01)).otherwise(AREA),
+        kdr=pl.when(~letter).then(kdr),
+        # API 526 sizes its letters so that no valve falls short of the effective coefficient.
+        kd=pl.when(letter).then(np.select([liquid, mixed], [0.65, 0.85], 0.975)).otherwise(kdr / 0.9),
+        overpressure_pct=draw.up_to(least_overpressure, 12),
+        superimposed_back_pressure_barg=SET * superimposed,
+        built_up_back_pressure_bar=SET * (total - superimposed),
+        back_pressure_barg=SET * total,
+    )
+    return just_too_small(valves)
 
 
-def test_blank_never_turns_a_fail_into_ok_unreported(failing):
-    # With no orifice the row asks for a size, and claims nothing.
-    for name in sorted({*failing.columns} - {"orifice", "orifice_area_mm2"}):
-        result = valvekit.size_relief_valves(failing.with_columns(pl.lit(None, failing.schema[name]).alias(name)))
-        passed = result.filter(status="ok")
-        if name in NOTED:
-            assert all(raised(passed, NOTED[name])), name
-        elif name != "mass_flow_kg_h":
-            assert passed.is_empty(), (name, passed.row(0, named=True))
-        else:
-            assert all(raised(result.filter(pl.col("status") != "error"), "load_not_given"))
+def assert_never_ok(valves, *blanks):
+    result = valvekit.size_relief_valves(valves.drop(blanks))
+    passed = result.filter(status="ok")
+    assert passed.is_empty(), (blanks, passed.height, passed.row(0, named=True))
+    return result
 
 
-def test_blank_back_pressure_never_turns_a_fail_into_ok(failing):
+def test_blank_never_turns_a_fail_into_ok(failing):
+    # With no orifice or no load the row asks for one, and claims nothing.
+    for name in sorted({*failing.columns} - {"orifice", "orifice_area_mm2", "mass_flow_kg_h", "set_pressure_barg"}):
+        assert_never_ok(failing.with_columns(pl.lit(None, failing.schema[name]).alias(name)))
+    result = valvekit.size_relief_valves(failing.with_columns(mass_flow_kg_h=pl.lit(None, float)))
+    assert all(raised(result.filter(pl.col("status") != "error"), "load_not_given"))
+
+
+BACK_PRESSURES = ("back_pressure_barg", "built_up_back_pressure_bar", "superimposed_back_pressure_barg")
+BLANKS = (("kd", "kdr"), ("overpressure_pct",), ("rupture_disc", "kc"), ("viscosity_cp",), BACK_PRESSURES[:2])
+
+
+@pytest.mark.parametrize("count", range(1, len(BLANKS) + 1))
+def test_blanks_together_never_turn_a_fail_into_ok(failing, count):
     ordinary = failing.filter((pl.col("valve_type") != "conventional") | (BACK <= 0.1 * SET))
-    result = valvekit.size_relief_valves(ordinary.drop("back_pressure_barg", "superimposed_back_pressure_barg"))
-    assert (result["status"] == "warning").sum() > 50
-    assert result.filter(status="ok").is_empty()
+    for groups in combinations(BLANKS, count):
+        blanks = {name for group in groups for name in group}
+        assert sum(raised(assert_never_ok(failing, *blanks), "blank_may_matter")) > 50
+        assert_never_ok(ordinary, *blanks | {*BACK_PRESSURES})
+        assert_never_ok(ordinary, *blanks - {*BACK_PRESSURES} | {*BACK_PRESSURES[::2]})
+        assert_never_ok(failing.filter(phase="steam"), *blanks, "t1_c")
+
+
+def test_blank_overpressure_never_turns_a_fires_fail_into_ok(failing):
+    gases = failing.filter(phase="gas", standard="api520").drop("mass_flow_kg_h")
+    gases = just_too_small(gases.with_columns(overpressure_pct=Draw(gases.height, 5).up_to(10, 21)))
+    # API 521: 70.9 kW reach 1 m² without drainage, and the heat goes as the area to the power of 0.82.
+    fires = gases.with_columns(wetted_area_m2=(LOAD * 300 / 3600 / 70.9) ** (1 / 0.82), latent_heat_kj_kg=300.0)
+    assert sum(raised(assert_never_ok(fires, "mass_flow_kg_h", "overpressure_pct"), "blank_may_matter")) > 50
+
+
+def test_blanks_never_turn_the_fail_of_two_valves_together_into_ok(failing):
+    item = pl.int_range(pl.len()).cast(pl.String)
+    valves = failing.with_columns(protected_item=item, spare=pl.lit("no"), mass_flow_kg_h=2 * LOAD)
+    pairs = pl.concat(valves.with_columns(tag=item + each) for each in "AB")
+    assert (valvekit.size_relief_valves(pairs)["status"] == "fail").all()
+    for blanks in BLANKS:
+        assert sum(raised(assert_never_ok(pairs, *blanks), "item_blank_may_matter")) > 50
 
 
 def test_blank_that_another_row_of_the_valve_fills_changes_nothing(failing):

@@ -2,7 +2,7 @@ from math import pi, sqrt
 
 import pytest
 
-from tests.relief.duties import AIR, BOILER, WATER, raised, size
+from tests.relief.duties import AIR, BOILER, NO_DISC, WATER, raised, size
 from tests.support import assert_agrees_with_reference
 
 
@@ -21,7 +21,7 @@ def test_force_of_a_gas_and_a_liquid_is_for_the_capacity_without_derating():
 
 
 def test_selected_orifice_stands_in_for_the_installed_one():
-    result = size(AIR | {"outlet_diameter_mm": 80.0}, {}, {"orifice": "H"})
+    result = size(AIR | NO_DISC | {"outlet_diameter_mm": 80.0}, {}, {"orifice": "H"})
     assert result["selected_orifice"][0] == "H"
     assert result["reaction_force_n"][0] == pytest.approx(result["reaction_force_n"][1])
     assert raised(result, "reaction_at_selected_orifice") == [True, False]

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import valvekit
-from tests.relief.duties import AIR, BOILER, WATER, raised, size
+from tests.relief.duties import AIR, BOILER, NO_DISC, WATER, raised, size
 from tests.support import assert_agrees_with_reference, message, rules
 from valvekit.properties.parts import FLUID
 from valvekit.relief.kind import RELIEF_VALVES
@@ -51,7 +51,7 @@ def test_valves_on_one_item_add_up():
 
 def test_item_fails_just_above_its_summed_capacity():
     both = 2 * size(J)["capacity_kg_h"][0]
-    assert size(PAIR | {"mass_flow_kg_h": both}, {}, {})["status"].to_list() == ["ok", "ok"]
+    assert size(PAIR | NO_DISC | {"mass_flow_kg_h": both}, {}, {})["status"].to_list() == ["ok", "ok"]
     result = size(PAIR | {"mass_flow_kg_h": both * 1.0001}, {}, {"mass_flow_kg_h": None})
     assert raised(result, "item_undersized") == [True, True]
     assert_agrees_with_reference(result)
@@ -100,7 +100,8 @@ def test_wetted_area_gives_another_load_no_fire_allowance():
     duty = J | FIRE | {"case": "blocked outlet", "mass_flow_kg_h": 8700.0, "design_pressure_barg": 10.0}
     result = size(duty, {}, {"overpressure_pct": 21.0}, {"case": "fire"}, {"mass_flow_kg_h": None})
     assert result["relieving_pressure_bara"].to_list() == pytest.approx([12.01325, *[13.11325] * 3])
-    assert result["status"].to_list() == ["fail", "fail", "ok", "ok"]
+    assert result["status"].to_list() == ["fail", "fail", "warning", "ok"]
+    assert raised(result, "blank_may_matter")[2:] == [True, False]
     assert raised(result, "accumulation_high") == [False, True, False, False]
     assert_agrees_with_reference(result)
 

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.relief.duties import AIR, raised, size
+from tests.relief.duties import AIR, NO_DISC, raised, size
 from tests.support import assert_agrees_with_reference
 
 # A J passes about 8,130 kg/h, an H 4,960 and a K 11,600.
-ITEM = AIR | {"orifice": "J", "protected_item": "V-1", "case": "blocked outlet", "mass_flow_kg_h": 12000.0}
+ITEM = AIR | NO_DISC | {"orifice": "J", "protected_item": "V-1", "case": "blocked outlet", "mass_flow_kg_h": 12000.0}
 DUTY, SPARE = {"spare": "duty"}, {"spare": "备用"}
 
 

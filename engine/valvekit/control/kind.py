@@ -12,7 +12,7 @@ from valvekit.control.noise.parts import NOISE
 from valvekit.control.pipes import PIPES
 from valvekit.control.selection.parts import SELECTION
 from valvekit.control.sizing import parts as sizing
-from valvekit.control.sizing.thick_liquids import THICK_LIQUIDS
+from valvekit.control.sizing.blank_viscosity import BLANK_VISCOSITY
 from valvekit.control.staging.parts import STAGING
 from valvekit.control.trims import modified
 from valvekit.control.trims import parts as trims
@@ -51,7 +51,7 @@ CONTROL_VALVES = Kind(
         sizing.OPENING,
         trims.OPENING,
         sizing.VERDICTS,
-        THICK_LIQUIDS,
+        BLANK_VISCOSITY,
         inverse.SETTLE,
         modified.SPAN,
         STATED,

@@ -9,7 +9,7 @@ from fluids.compressible import P_isothermal_critical_flow, isothermal_gas
 from fluids.friction import friction_factor
 
 import valvekit
-from tests.relief.duties import AIR, STEAM, WATER, raised, size
+from tests.relief.duties import AIR, NO_DISC, STEAM, WATER, raised, size
 from tests.support import assert_agrees_with_reference, message, rules, table
 from valvekit.core.running.sized import start_run
 from valvekit.registry import KINDS
@@ -91,7 +91,7 @@ def test_capacity_is_that_of_a_bare_valve_between_the_same_pressures(duty, kind)
 
 def test_pipes_undersize_a_valve_and_feed_the_checks():
     narrow = {"inlet_pipe_nps": "1-1/2", "inlet_pipe_length_m": 5.0}
-    result = size(PIPED | {"mass_flow_kg_h": 8000.0}, {}, narrow, LONG, LONG | {"valve_type": "bellows"})
+    result = size(PIPED | NO_DISC | {"mass_flow_kg_h": 8000.0}, {}, narrow, LONG, LONG | {"valve_type": "bellows"})
     assert result["status"].to_list() == ["ok", "fail", "warning", "fail"]
     assert raised(result, "inlet_loss_high") == [False, True, False, False]
     assert raised(result, "back_pressure_high") == [False, False, True, False]

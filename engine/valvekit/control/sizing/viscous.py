@@ -35,7 +35,7 @@ CURVES_DISAGREE = Rule(
 
 
 @subroutine
-def _usual_body(kv: float) -> float:
+def usual_body(kv: float) -> float:
     for i in range(len(_SERIES)):
         if not above(kv, _SERIES[i, 1]):
             return _SERIES[i, 0]
@@ -51,7 +51,7 @@ def assume_body(r: Row, turbulent_kv: float) -> None:
     if known(r.valve_size):
         return
     if blank(r.curve) and r.solving != 1.0:
-        assume(r, "valve_size", _usual_body(r.rated_kv if r.rated_kv > turbulent_kv else turbulent_kv), True)
+        assume(r, "valve_size", usual_body(r.rated_kv if r.rated_kv > turbulent_kv else turbulent_kv), True)
         r.body_assumed = 1.0
     need(r, "valve_size", True)
 

@@ -19,6 +19,8 @@ _ITEM = ("protected_item",)
 _DUTY = ("item", "case", "phase")
 """A kilogram of liquid capacity passes no kilogram of gas."""
 _SPARE, _CAPACITY, _LOAD, _TOTAL, _WHOLE = map(pl.col, ("spare", "capacity", "load", "total", "whole"))
+_AT_RISK = pl.col("at_risk")
+"""The capacity that a valve would lose at plausible values of its blanks."""
 _ENOUGH = 1 - 1e-9
 
 SPARE = Field(
@@ -77,7 +79,7 @@ def _described(sized: Sized, valves: pl.DataFrame) -> pl.DataFrame:
     run = sized.run.take(rows)
     given, sources = run.typed("upstream_state", *FLOWS), run.peek(*LOAD_SOURCES)
     fits = ("set_fits_shared", "accumulation_fits_shared")
-    slots = run.peek("phase", "spare", "set_pressure", "design_pressure", "in_fire", *fits)
+    slots = run.peek("phase", "spare", "set_pressure", "design_pressure", "in_fire", "least_capacity_kg_h", *fits)
     worked_out = ~np.isnan([given["upstream_state"], *sources.values()]).all(axis=0)
     worked_out &= ~np.any([given[name] > 0 for name in FLOWS], axis=0)
     source = pl.struct(*(pl.lit(pl.Series(*each)) for each in sources.items()), pl.lit(run.text("upstream_source")))
@@ -89,6 +91,7 @@ def _described(sized: Sized, valves: pl.DataFrame) -> pl.DataFrame:
         phase=pl.col("phase").replace(STEAM, GAS),
         source=pl.when(pl.Series(worked_out)).then(source),
         unstated=_SPARE.is_null(),
+        at_risk=(sized.column("capacity_kg_h").gather(rows) - pl.col("least_capacity_kg_h")).fill_null(0.0),
     ).with_columns(_SPARE.eq_missing(YES).any().over(*_DUTY, "tag"))
 
 
@@ -99,7 +102,8 @@ def _with_totals(valves: pl.DataFrame) -> pl.DataFrame:
     in_service = valves.filter(~_SPARE).with_columns(one_source=one_source.over(_DUTY))
     # A valve that stands twice in one case counts once.
     each = in_service.group_by(*_DUTY, "tag", maintain_order=True).agg(
-        _CAPACITY.min(), _LOAD.max(), set_pressure.min(), pl.col("unstated").any(), pl.col("one_source").first()
+        *(_CAPACITY.min(), _LOAD.max(), set_pressure.min(), _AT_RISK.max()),
+        *(pl.col("unstated").any(), pl.col("one_source").first()),
     )
     # Valves are set apart so that they open in turn. A spare has the setting of the valve that it replaces.
     near = set_pressure.diff().abs() <= SAME_VALUE * set_pressure
@@ -112,6 +116,8 @@ def _with_totals(valves: pl.DataFrame) -> pl.DataFrame:
         .agg(
             count=_CAPACITY.count(),
             total=_CAPACITY.sum(),
+            total_at_risk=_AT_RISK.sum(),
+            largest_at_risk=_AT_RISK.sort_by(_CAPACITY, nulls_last=False).last(),
             largest=_CAPACITY.max(),
             smallest=_CAPACITY.min(),
             spread=set_pressure.max() / set_pressure.min(),
@@ -139,6 +145,9 @@ def _give_margins(sized: Sized, valves: pl.DataFrame) -> pl.DataFrame:
     sized.clear("oversized", _rows(valves, ~enough))
     margin = (1 + 0.01 * sized.limit("relief_margin_min_pct")) * _ENOUGH
     sized.flag("item_low_margin", _rows(valves, enough, ratio < margin))
+    # A valve that passes the load alone has had its own blanks judged.
+    in_doubt = _TOTAL - pl.col("total_at_risk") < _ENOUGH * _WHOLE
+    sized.flag("item_blank_may_matter", _rows(valves, pooled, enough, in_doubt, _CAPACITY < _ENOUGH * _WHOLE))
     return valves
 
 
@@ -164,6 +173,7 @@ def _judge_spares(sized: Sized, spares: pl.DataFrame) -> None:
     """No row says which valve a spare replaces, so it is tried in place of the largest and of the smallest."""
     spares = spares.with_columns(
         total=_TOTAL - pl.col("largest") + _CAPACITY,
+        total_at_risk=pl.col("total_at_risk") - pl.col("largest_at_risk") + _AT_RISK,
         at_best=_TOTAL - pl.col("smallest") + _CAPACITY,
         whole=pl.max_horizontal(_WHOLE, _LOAD),
     )
@@ -291,6 +301,17 @@ ITEMS = Part(
             "The spare has no row for a case that governs a valve in service on its item.",
             "The spare is not checked in a case that governs a valve in service on {protected_item}. Give it a row "
             "for that case, under the same name.",
+        ),
+        Rule(
+            "item_blank_may_matter",
+            "warning",
+            "An item's valves pass its load together, but would not at plausible values of their blanks.",
+            "The valves on {protected_item} pass their load of {item_load_kg_h} kg/h only if what was assumed for "
+            "their blanks is right. Enter for each what it lacks of back_pressure_barg, overpressure_pct, "
+            "rupture_disc, steam's t1_c, a liquid's viscosity_cp, and kdr or the orifice letter.",
+            "item_capacity_kg_h",
+            "item_load_kg_h",
+            hints=("This one may pass as little as {least_capacity_kg_h} kg/h.",),
         ),
     ),
     tag_step=_judge,
