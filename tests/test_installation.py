@@ -7,6 +7,7 @@ import sys
 import zipfile
 
 from tests.support import ROOT
+from valvekit.core.compiling import numba_internals
 
 
 def python(*arguments, cwd, **environment):
@@ -59,6 +60,31 @@ def test_an_edit_to_any_source_that_compiled_code_can_reach_compiles_it_afresh(t
     with (tmp_path / "engine" / "valvekit" / "core" / "basics" / "constants.py").open("a") as source:
         source.write("\n")
     assert compiles()
+
+
+CALL_CACHED_CODE = """
+import numba
+import numpy as np
+from numba.core.runtime import rtsys
+from valvekit.core.running.groups import largest_in_groups
+
+@numba.njit
+def caller(ids, values, best):
+    largest_in_groups(ids, values, best)
+
+for function in (largest_in_groups, caller):
+    function(np.array([0, 0, 1]), np.array([1.0, 3.0, 2.0]), best := np.full(2, -1))
+    print(*best, rtsys._init)
+"""
+
+
+def test_cached_code_runs_without_numbas_runtime_and_can_be_called_by_new_code(tmp_path):
+    cold, warm = (
+        python("-c", CALL_CACHED_CODE, cwd=tmp_path, VALVEKIT_CACHE_DIR=str(tmp_path)).communicate()[0].splitlines()
+        for _ in range(2)
+    )
+    assert cold == ["1 2 True", "1 2 True"]
+    assert warm == [f"1 2 {not numba_internals.TESTED}", "1 2 True"]
 
 
 SIZE_A_SPRAY = """

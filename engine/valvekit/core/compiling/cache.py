@@ -29,13 +29,27 @@ def folder() -> Path:
         return Path(chosen)
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return Path(chosen) / "valvekit"
+    return _users_folder()
+
+
+@cache
+def _users_folder() -> Path:
     return platformdirs.user_cache_path("valvekit")
 
 
 @cache
-def _package_sources(package: str) -> bytes:
-    files = (path for path in (_ENGINE / package).rglob("*") if path.suffix in (".py", ".csv"))
-    return b"".join(path.name.encode() + path.read_bytes() for path in sorted(files))
+def _scan(package: str) -> tuple[bytes, set[str]]:
+    """A hash of a package's sources and tables, and the engine's packages that it imports."""
+    files = (
+        Path(parent, name)
+        for parent, _, names in sorted(os.walk(_ENGINE / package))
+        for name in sorted(names)
+        if name.endswith((".py", ".csv"))
+    )
+    sources = b"".join(path.name.encode() + path.read_bytes() for path in files)
+    # A pattern that starts with fixed text is found many times faster than one that starts with a choice.
+    imported = re.findall(rb"from valvekit\.(\w+)", sources) + re.findall(rb"import valvekit\.(\w+)", sources)
+    return hashlib.sha256(sources).digest(), {each.decode() for each in imported}
 
 
 @cache
@@ -44,9 +58,8 @@ def _source_hash(package: str) -> str:
     reached, waiting = set(), {package, "core"}
     while waiting:
         reached.add(name := waiting.pop())
-        imported = re.findall(rb"(?:from|import) valvekit\.(\w+)", _package_sources(name))
-        waiting |= {each.decode() for each in imported} - reached
-    return hashlib.sha256(b"".join(_package_sources(name) for name in sorted(reached))).hexdigest()
+        waiting |= _scan(name)[1] - reached
+    return hashlib.sha256(b"".join(_scan(name)[0] for name in sorted(reached))).hexdigest()
 
 
 def _path(name: str, key: object) -> Path:

@@ -8,6 +8,7 @@ them all off.
 import os
 import pickle
 from collections.abc import Callable
+from functools import lru_cache, partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,6 +17,7 @@ import numba
 from valvekit.core.compiling import cache
 
 try:
+    from llvmlite.binding import parse_assembly, parse_bitcode
     from numba.core.caching import NullCache
     from numba.core.codegen import JITCodeLibrary
     from numba.core.compiler import Compiler, CompileResult
@@ -38,9 +40,8 @@ class _SourceCache(NullCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            if stored := cache.load(self._name, (target_context.codegen().magic_tuple(), str(sig))):
-                rtsys.initialize(target_context)
-                return CompileResult._rebuild(target_context, *pickle.loads(stored))
+            if stored := cache.load(self._name, (_machine(target_context), str(sig))):
+                return _rebuilt(target_context, stored)
         except Exception:
             if TESTED:
                 raise
@@ -50,10 +51,39 @@ class _SourceCache(NullCache):
     def save_overload(self, sig: Any, cres: Any) -> None:
         try:
             if not cres.library.has_dynamic_globals:
-                cache.save(self._name, (cres.target_context.codegen().magic_tuple(), str(sig)), dumps(cres._reduce()))
+                cache.save(self._name, (_machine(cres.target_context), str(sig)), _stored(cres))
         except Exception:
             if TESTED:
                 raise
+
+
+@lru_cache
+def _machine(target_context: Any) -> Any:
+    return target_context.codegen().magic_tuple()
+
+
+def _stored(result: Any) -> bytes:
+    """Numba parses all of a function's bitcode on loading, only to learn its names. It gets a stub with just those."""
+    if not TESTED:
+        return dumps(result._reduce())
+    (name, form, (machine_code, bitcode)), *rest = result._reduce()
+    wrappers = (result.fndesc.llvm_cpython_wrapper_name, result.fndesc.llvm_cfunc_wrapper_name)
+    defined = filter(result.library.get_pointer_to_function, wrappers)
+    stub = parse_assembly("".join(f'define void @"{each}"() {{ ret void }}\n' for each in defined)).as_bitcode()
+    return dumps((bitcode, (name, form, (machine_code, stub)), *rest))
+
+
+def _rebuilt(target_context: Any, stored: bytes) -> Any:
+    # Starting Numba's runtime compiles it, which takes as long as loading dozens of kernels.
+    if not TESTED or b"NRT_" in stored:
+        rtsys.initialize(target_context)
+    if not TESTED:
+        return CompileResult._rebuild(target_context, *pickle.loads(stored))
+    bitcode, *parts = pickle.loads(stored)
+    result = CompileResult._rebuild(target_context, *parts)
+    # The whole bitcode is needed only to compile a function that calls this one.
+    result.library._get_module_for_linking = partial(parse_bitcode, bitcode)
+    return result
 
 
 def use_disk_cache(dispatcher: Any, function: Callable[..., Any]) -> None:
