@@ -21,8 +21,11 @@ from valvekit_pipelines.read.files.shown import Display, display_of, sheet_grid
 from valvekit_pipelines.read.files.xlsx_parts import VALUE, Fonts, cells_with, column_number, with_sheet, without_gaps
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-_FAR_CELL = re.compile(rb"r=(?<=\sr=)[\"'](?:[A-Za-z]{3}|[G-Zg-z][A-Za-z]|[A-Za-z]*\d{6})")
-"""A cell past column FZ or row 99,999. Without one, a sheet is within the limit on cells."""
+_FAR_CELL = re.compile(rb"r=[\"'](?![A-Z][0-9]{1,5}+\")(?<=\sr=.)(?:[A-Za-z]{3}|[G-Zg-z][A-Za-z]|[A-Za-z]*\d{6})")
+"""A cell past column FZ or row 99,999. Without one, a sheet is within the limit on cells.
+
+The lookahead only saves time: it dismisses the usual cell at once.
+"""
 _FORMULA = re.compile(rb"<(?:\w+:)?f(?: [^>]*)?>([^<]*)")
 
 

@@ -42,8 +42,12 @@ class Meaning:
 def names_of(kind: Kind) -> dict[str, Meaning]:
     stems = stems_of(kind)
     shown = [field for field in kind.fields.values() if not field.hidden]
-    names = {key_of(name): Meaning(stem) for stem, listed in words.NAMES.items() if stem in stems for name in listed}
-    names |= {key_of(alias): Meaning(field.name) for field in shown for alias in field.aliases}
+    names: dict[str, Meaning] = {}
+    for stem, listed in words.NAMES.items():
+        if stem in stems:
+            names |= dict.fromkeys(map(key_of, listed), Meaning(stem))
+    for field in shown:
+        names |= dict.fromkeys(map(key_of, field.aliases), Meaning(field.name))
     for (stem, unit), listed in words.NAMES_WITH_UNITS.items():
         names |= {key: Meaning(stem, unit=unit) for key in map(key_of, listed) if _is_free(names, key, stem, kind)}
     for stem, listed in words.KIND_NAMES.get(kind.name, {}).items():
