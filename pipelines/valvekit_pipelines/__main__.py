@@ -5,11 +5,17 @@ import gc
 import os
 import sys
 
+from valvekit_pipelines.frames import with_room_for_frames
+
 _KEPT_MS = 10_000
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def start() -> None:
+    with_room_for_frames(_start)
+
+
+def _start() -> None:
     """Searching the libraries' objects for garbage, at import and at exit, takes longer than sizing a plant."""
     gc.disable()
     # Nothing here uses BLAS, whose threads would spin on the other cores as NumPy is imported.

@@ -9,6 +9,7 @@ import typer
 from tests.read.files import HEADER, ROW, save
 from valvekit_pipelines.cli import size
 from valvekit_pipelines.cli.direct import plain_arguments
+from valvekit_pipelines.frames import with_room_for_frames
 from valvekit_pipelines.read.files.formats import open_grids
 from valvekit_pipelines.read.layouts.plain import is_plain
 from valvekit_pipelines.site import Site
@@ -66,3 +67,19 @@ def test_a_plain_table_needs_neither_pydantic_nor_the_layouts(tmp_path):
     imported = subprocess.run([sys.executable, *call], capture_output=True, text=True, check=True).stderr
     assert "layouts.plain" in imported
     assert not [each for each in ("pydantic", "layouts.forms", "layouts.records", "read.catalogue") if each in imported]
+
+
+def test_deep_calls_take_no_fresh_pages():
+    resource, faults = pytest.importorskip("resource"), []
+
+    def descend(depth):
+        return depth and descend(depth - 1)
+
+    def work():
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+        for _ in range(1000):
+            descend(500)
+        faults.append(resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before)
+
+    with_room_for_frames(work)
+    assert faults[0] < 1000
