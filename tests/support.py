@@ -32,8 +32,11 @@ def message(result, rule):
 
 
 def assert_agrees_with_reference(result):
-    worst = valvekit.verify(result).row(0, named=True)
+    comparison = valvekit.verify(result)
+    worst = comparison.row(0, named=True)
     assert worst["difference"] <= 1e-9, (worst, result.row(worst["row"], named=True))
+    for worst in comparison.filter(~(comparison["look_up_difference"].fill_null(0.0) <= 2e-4)).iter_rows(named=True):
+        pytest.fail(str((worst, result.row(worst["look_up_row"], named=True))))
 
 
 def assert_matches_published(result):

@@ -81,7 +81,8 @@ def verify(result: Any) -> pl.DataFrame:
     """Work a result out again with the independent scalar reference. It must hold whole tags.
 
     Returns a row for each output, worst first, with the largest relative `difference` and its place.
-    The two agree when that is at most 1e-9.
+    The two agree when that is at most 1e-9. A real fluid's properties are held against CoolProp instead:
+    `look_up_difference`, which is largest in `look_up_row`, must be at most 2e-4.
     """
     return _for_each_run(result, compare, COMPARISON).sort("difference", descending=True, maintain_order=True)
 

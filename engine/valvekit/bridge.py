@@ -24,7 +24,7 @@ from valvekit.core.declaring.headers import KEPT_SUFFIX, Binding, bind, stems_of
 from valvekit.core.declaring.kind import Kind
 from valvekit.core.reporting.findings import SCHEMA, SEVERITY, list_findings, rule_names
 from valvekit.core.reporting.sheet import Line, Sheet
-from valvekit.core.reporting.verify import TOLERANCE, compare, reference_sheets
+from valvekit.core.reporting.verify import LOOK_UP_TOLERANCE, TOLERANCE, compare, disagreeing, reference_sheets
 from valvekit.core.reporting.wording import figures
 from valvekit.core.running.groups import find_groups, hashes_of
 from valvekit.core.running.inputs import default_value, text_of
@@ -54,7 +54,7 @@ __all__ = [  # noqa: RUF022
     "Flags", "RUN_COLUMN", "SCHEMA", "SEVERITY", "STATUS",
     "figures", "inputs_of", "is_private", "list_findings", "split_mask",
     # The scalar reference
-    "Line", "Sheet", "TOLERANCE", "compare", "iec_constants", "reference_sheets",
+    "LOOK_UP_TOLERANCE", "Line", "Sheet", "TOLERANCE", "compare", "disagreeing", "iec_constants", "reference_sheets",
     # Fluids and control valves
     "SLOPE_SPAN_PCT", "curve_format", "identify", "model_curve", "phase_fields", "selection_table",
 ]  # fmt: skip

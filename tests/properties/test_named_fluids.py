@@ -48,12 +48,12 @@ def test_a_gas_and_a_liquid_get_their_phase_and_properties():
     gas, liquid = size({"fluid": "二氧化碳"}, {"fluid": "C3H8"}).iter_rows(named=True)
     state = ("P", 20e5, "T", 298.15)
     assert (gas["looked_up_phase"], gas["looked_up_fluid"], gas["status"]) == ("gas", "carbon dioxide", "ok")
-    assert gas["looked_up_density_kg_m3"] == pytest.approx(PropsSI("D", *state, "CO2"))
+    assert gas["looked_up_density_kg_m3"] == pytest.approx(PropsSI("D", *state, "CO2"), rel=2e-4)
     assert gas["looked_up_z"] == pytest.approx(PropsSI("Z", *state, "CO2"), rel=1e-4)
     assert gas["looked_up_gamma"] == pytest.approx(1.288, abs=0.002)  # The real cp/cv here is 1.47.
     assert (liquid["looked_up_phase"], liquid["property_source"], liquid["status"]) == ("liquid", "CoolProp", "ok")
-    assert liquid["looked_up_density_kg_m3"] == pytest.approx(PropsSI("D", *state, "Propane"))
-    assert liquid["looked_up_viscosity_cp"] == pytest.approx(PropsSI("V", *state, "Propane") * 1e3)
+    assert liquid["looked_up_density_kg_m3"] == pytest.approx(PropsSI("D", *state, "Propane"), rel=2e-4)
+    assert liquid["looked_up_viscosity_cp"] == pytest.approx(PropsSI("V", *state, "Propane") * 1e3, rel=2e-4)
     assert liquid["looked_up_vapor_pressure_bara"] == pytest.approx(9.52, abs=0.01)
     assert liquid["looked_up_critical_pressure_bara"] == pytest.approx(42.51, abs=0.01)
 
@@ -114,14 +114,8 @@ def test_an_unknown_name_matters_only_where_a_property_is_missing():
         {"fluid": "zzz"},
     )
     assert result["status"].to_list() == ["error", "warning", "ok", "error"]
-    assert "are: nitrogen" in message(result, "unknown_fluid")
-    assert "are: nitrogen" in message(result, "fluid_not_looked_up")
+    for rule in ("unknown_fluid", "fluid_not_looked_up"):
+        assert "--fluids" in message(result, rule)
+        assert "nitrogen" not in message(result, rule)
     assert rules(result, 2) == set()
     assert rules(result, 3) == {"unknown_fluid"}
-
-
-def test_each_distinct_state_is_looked_up_once():
-    before = coolprop.fluid_at.cache_info().misses
-    result = size(*({"fluid": "argon", "t1_c": 31.5 + row % 2, "mass_flow_kg_h": 100 + row} for row in range(40)))
-    valvekit.findings(result)
-    assert coolprop.fluid_at.cache_info().misses - before == 2

@@ -1,15 +1,17 @@
 """Ask CoolProp for one state. It takes seconds to import, so that waits for the first question.
 
-Answers are remembered, as findings and what-if studies ask for the same states again.
+It answers for water beyond the IF97 kernels and for gaps in a table of viscosity, and it checks the compiled models.
 """
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from valvekit.core.basics.constants import GAS_CONSTANT, WATER_CRITICAL_BAR, WATER_MOLAR_MASS, ZERO_CELSIUS_K
 from valvekit.properties import water_reference
+from valvekit.properties.compositions import Fractions
 from valvekit.properties.names import COOLPROP_NAMES
 from valvekit.properties.water_tables import HIGHEST_BAR, VAPOR_HIGHEST_C
 
@@ -38,7 +40,7 @@ class Found(NamedTuple):
 
 
 @cache
-def _library() -> Any:
+def library() -> Any:
     from CoolProp import CoolProp
 
     return CoolProp
@@ -46,7 +48,7 @@ def _library() -> Any:
 
 @cache
 def _state_of(backend: str, fluid: str) -> Any:
-    return _library().AbstractState(backend, COOLPROP_NAMES[fluid])
+    return library().AbstractState(backend, COOLPROP_NAMES[fluid])
 
 
 def _optional(ask: Callable[[], float], scale: float = 1.0) -> float | None:
@@ -67,9 +69,9 @@ def water_at(phase: str, p: float, t: float) -> Found:
         state = _state_of("IF97", "water")
         try:
             if boiling is not None and abs(t - boiling) < _AT_SATURATION_K:
-                state.update(_library().PQ_INPUTS, p * 1e5, float(phase == "steam"))
+                state.update(library().PQ_INPUTS, p * 1e5, float(phase == "steam"))
             else:
-                state.update(_library().PT_INPUTS, p * 1e5, t + ZERO_CELSIUS_K)
+                state.update(library().PT_INPUTS, p * 1e5, t + ZERO_CELSIUS_K)
             density, enthalpy = state.rhomass(), state.hmass() / 1e3
         except (ValueError, IndexError):
             return Found(phase)
@@ -102,16 +104,16 @@ def fluid_at(fluid: str, phase: str | None, p: float, t: float | None) -> Found:
 
 
 def _look_up(state: Any, phase: str | None, pascals: float, kelvin: float) -> Found:
-    library = _library()
+    lib = library()
     if kelvin < state.Tmin() or pascals > state.pmax():
         raise ValueError("solid, or beyond the equation of state")
-    saturates = state.trivial_keyed_output(library.iP_triple) < pascals < state.p_critical()
+    saturates = state.trivial_keyed_output(lib.iP_triple) < pascals < state.p_critical()
     bubble = dew = state.T_critical() if pascals >= state.p_critical() else state.Tmin()
     if saturates:
         # The two differ for air and the refrigerant blends.
-        state.update(library.PQ_INPUTS, pascals, 0.0)
+        state.update(lib.PQ_INPUTS, pascals, 0.0)
         bubble = state.T()
-        state.update(library.PQ_INPUTS, pascals, 1.0)
+        state.update(lib.PQ_INPUTS, pascals, 1.0)
         dew = state.T()
     if phase is None and saturates and bubble - _IN_DOUBT_K < kelvin < dew + _IN_DOUBT_K:
         return Found(None, bubble - ZERO_CELSIUS_K)
@@ -120,11 +122,11 @@ def _look_up(state: Any, phase: str | None, pascals: float, kelvin: float) -> Fo
     clearance = kelvin - dew if gas else bubble - kelvin
     saturated = saturates and clearance < _AT_SATURATION_K
     if saturated:
-        state.update(library.PQ_INPUTS, pascals, float(gas))
+        state.update(lib.PQ_INPUTS, pascals, float(gas))
     elif clearance < 0 or kelvin > state.Tmax():
         return found
     else:
-        state.update(library.PT_INPUTS, pascals, kelvin)
+        state.update(lib.PT_INPUTS, pascals, kelvin)
     found = found._replace(
         density=state.rhomass(), viscosity=_optional(state.viscosity, 1e3), speed_of_sound=_optional(state.speed_sound)
     )
@@ -132,5 +134,42 @@ def _look_up(state: Any, phase: str | None, pascals: float, kelvin: float) -> Fo
         heat_capacity = state.cp0molar()
         return found._replace(gamma=heat_capacity / (heat_capacity - GAS_CONSTANT / 1e3))
     if not saturated:
-        state.update(library.QT_INPUTS, 0.0, kelvin)
+        state.update(lib.QT_INPUTS, 0.0, kelvin)
     return found._replace(vapor_pressure=min(state.p(), pascals) / 1e5)
+
+
+@lru_cache(maxsize=256)
+def _state_with(fractions: Fractions) -> Any:
+    state = library().AbstractState("HEOS", "&".join(COOLPROP_NAMES[name] for name, _ in fractions))
+    state.set_mole_fractions([share for _, share in fractions])
+    return state
+
+
+def misfit(fractions: Fractions, pascals: float, kelvin: float, rho: float, h: float, w: float) -> float | None:
+    """The largest relative error of one phase's density, speed of sound, and temperature at its enthalpy. In SI."""
+    lib = library()
+    with _lock, suppress(ValueError):
+        state = _state_with(fractions)
+        state.specify_phase(lib.iphase_gas)
+        state.update(lib.DmassT_INPUTS, rho, kelvin)
+        state.update(
+            lib.DmassT_INPUTS,
+            rho + (pascals - state.p()) / state.first_partial_deriv(lib.iP, lib.iDmass, lib.iT),
+            kelvin,
+        )
+        warming = (state.hmass() - h) / state.cpmass()
+        return max(abs(rho / state.rhomass() - 1), abs(w / state.speed_sound() - 1), abs(warming / kelvin))
+    return None
+
+
+def saturated_misfit(
+    fractions: Fractions, pascals: float, quality: float, kelvin: float, rho: float, h: float
+) -> float | None:
+    """The same for two phases of a pure fluid. CoolProp's flash of a mixture is too slow and unsure to be a check."""
+    with _lock, suppress(ValueError):
+        if len(fractions) == 1:
+            state = _state_of("HEOS", fractions[0][0])
+            state.update(library().PQ_INPUTS, pascals, quality)
+            heat = abs(h - state.hmass()) * state.molar_mass() / (state.gas_constant() * kelvin)
+            return max(abs(kelvin / state.T() - 1), abs(rho / state.rhomass() - 1), heat)
+    return None

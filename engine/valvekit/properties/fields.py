@@ -60,6 +60,9 @@ PHASE = Field(
 )
 LIQUID, GAS, STEAM, TWO_PHASE = (PHASE.code(name) for name in ("liquid", "gas", "steam", "two_phase"))
 
+NAMING = ("fluid", "composition")
+"""The fields from which properties are looked up."""
+
 FIELDS = (
     PHASE,
     Field(
@@ -67,6 +70,15 @@ FIELDS = (
         "The fluid's name or formula, from which blank properties are looked up.",
         text=True,
         aliases=("fluid name", "medium", "process fluid", "介质", "介质名称", "流体", "流体名称"),
+    ),
+    Field(
+        "composition",
+        "A mixture's mole fractions or percent, as in `methane 90, ethane 6, CO2 4`. `fluid` is then only its label.",
+        text=True,
+        aliases=(
+            *("fluid composition", "gas composition", "molar composition", "mole fractions", "gas analysis"),
+            *("组成", "组分", "介质组成", "介质组分", "气体组分", "摩尔组成"),
+        ),
     ),
     Field(
         "t1",

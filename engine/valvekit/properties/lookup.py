@@ -1,6 +1,7 @@
-"""Fill a row's blank properties: water and steam from the IF97 kernels, other named fluids from CoolProp.
+"""Fill a row's blank properties. Water and steam come from the IF97 kernels, with CoolProp beyond them.
 
-Each source writes all that it knows to the `looked_up_…` slots. `fill_blanks` then keeps what the row lacks.
+Each source, here or in `named.py`, writes all that it knows to the `looked_up_…` slots. `fill_blanks` then keeps what
+the row lacks.
 """
 
 from math import nan
@@ -19,7 +20,7 @@ from valvekit.core.basics.constants import (
 from valvekit.core.compiling.fastmath import above, blank, either, known
 from valvekit.core.compiling.jit import inline
 from valvekit.core.compiling.rows import Row, assume, flag, need
-from valvekit.core.declaring.stages import given, kernel, step
+from valvekit.core.declaring.stages import given, kernel
 from valvekit.core.running.run import Run
 from valvekit.properties import coolprop, water
 from valvekit.properties.fields import GAS, LIQUID, PHASE, STEAM
@@ -32,47 +33,15 @@ from valvekit.properties.lookup_rules import (
     ROUNDING_K,
     SAME_FLUID,
 )
-from valvekit.properties.names import NAMES, identify
+from valvekit.properties.naming import ANY_PHASE, PER_SORT, SAYS_GAS, SAYS_LIQUID, UNKNOWN
 from valvekit.properties.water_tables import CRITICAL_C, LOWEST_BAR, VAPOR_HIGHEST_C
 
-# The slot `substance` is 4 × the fluid's position in `NAMES`, plus one of these for what the name says.
-_ANY_PHASE, _SAYS_LIQUID, _SAYS_GAS = 0.0, 1.0, 2.0
-_SAID = {None: _ANY_PHASE, "liquid": _SAYS_LIQUID, "gas": _SAYS_GAS}
-_PER_FLUID, _UNKNOWN = 4.0, -1.0
 _BELOW_REGION_3_BAR = 165.0
 KNOWN = "known_fluid"
 
 
-@step(when=lambda run: run.has("fluid") or run.includes("phase", "steam"))
-def read_names(run: Run) -> None:
-    """Give each name its code, and tell the later stages what the table may turn out to hold."""
-    codes: set[float] = set()
-
-    def code_of(text: str) -> float:
-        named = identify(text)
-        codes.add(code := _PER_FLUID * NAMES.index(named.fluid) + _SAID[named.phase] if named else _UNKNOWN)
-        return code
-
-    if run.has("fluid"):
-        run.provide_parsed("substance", "fluid", code_of)
-    open_phase, named_water = run.includes("phase", None), any(0 <= code < _PER_FLUID for code in codes)
-    rows_of = {
-        "steam_rows": run.includes("phase", "steam") or (named_water and run.includes("phase", "gas", None)),
-        "liquid_water_rows": named_water and run.includes("phase", "liquid", None),
-        "named_rows": any(code >= _PER_FLUID for code in codes),
-        "unknown_rows": _UNKNOWN in codes,
-    }
-    rows_of["is_water"] = named_water or rows_of["steam_rows"]
-    for name in (name for name, present in rows_of.items() if present):
-        run.expect(name)
-    if rows_of["is_water"] or rows_of["named_rows"]:
-        for name in ("t1", *LOOKED_UP):
-            run.expect(name)
-    run.expect("phase", *["steam"] * rows_of["steam_rows"], *["liquid", "gas"] * (open_phase and bool(codes)))
-
-
 @inline
-def _has_density(r: Row) -> bool:
+def has_density(r: Row) -> bool:
     """Whether the row's own values settle the density."""
     by_gas_law = (r.phase == GAS) & known(r.z) & (known(r.molar_mass) | known(r.sg))
     return known(r.density) | ((r.phase == LIQUID) & known(r.sg)) | by_gas_law
@@ -87,17 +56,17 @@ def _lacks_property(r: Row) -> bool:
     for_gas = blank(r.gamma) | no_molar_mass | (no_viscosity & (r.needs_gas_viscosity == 1.0))
     for_liquid |= blank(r.speed_of_sound) & (r.needs_speed_of_sound == 1.0)
     liquid, gas = phase == LIQUID, compressible(r)
-    return blank(phase) | ((liquid | gas) & (not _has_density(r))) | (liquid & for_liquid) | (gas & for_gas)
+    return blank(phase) | ((liquid | gas) & (not has_density(r))) | (liquid & for_liquid) | (gas & for_gas)
 
 
 @inline
-def _judge_saturation(r: Row, mine: bool, boundary: float, tolerance: float) -> None:
+def judge_saturation(r: Row, mine: bool, boundary: float, tolerance: float) -> None:
     """Within `tolerance` on the wrong side of `boundary`, the fluid is saturated. Further, the row is wrong."""
     t, liquid = r.t1, r.phase == LIQUID
     overshoot = t - boundary if liquid else boundary - t
     past = mine & (liquid | compressible(r)) & (overshoot > 0.0)
     wrong = past & above(overshoot, tolerance)
-    self_reliant = _has_density(r) & ((r.phase == GAS) | (liquid & known(r.vapor_pressure)))
+    self_reliant = has_density(r) & ((r.phase == GAS) | (liquid & known(r.vapor_pressure)))
     flag(r, "phase_contradicts_state", wrong & self_reliant)
     flag(r, "liquid_above_saturation", wrong & liquid & (not self_reliant))
     flag(r, "vapor_below_saturation", wrong & (not liquid) & (not self_reliant))
@@ -112,7 +81,10 @@ def mark_known_fluids(r: Row) -> None:
     """The rows that have anything to look up, and of those the ones that may lie in IF97's regions 3 and 5."""
     mine, t, p = (r.substance >= 0.0) | (r.phase == STEAM), r.t1, r.state_pressure
     beyond = (t < 0.0) | (t > VAPOR_HIGHEST_C) | (p < LOWEST_BAR) | (p > _BELOW_REGION_3_BAR)
-    r.known_fluid, r.beyond_kernels = 1.0 if mine else 0.0, 1.0 if mine & beyond else 0.0
+    r.known_fluid, r.beyond_kernels = (
+        1.0 if mine else 0.0,
+        1.0 if mine & beyond & (not r.substance >= PER_SORT) else 0.0,
+    )
 
 
 @kernel(when=given("is_water"), vector=True, among=KNOWN)
@@ -125,16 +97,16 @@ def find_boiling(r: Row) -> None:
 def place_water(r: Row) -> None:
     """Settle the phase and temperature of water and steam."""
     stated, name, p = r.phase, r.substance, r.state_pressure
-    named = (name >= 0.0) & (name < _PER_FLUID)
-    mine = named | ((stated == STEAM) & (not name >= _PER_FLUID))
+    named = (name >= 0.0) & (name < PER_SORT)
+    mine = named | ((stated == STEAM) & (not name >= PER_SORT))
     boiling = r.saturation_t
     boundary = either(boiling, CRITICAL_C if p > 1.0 else (0.0 if p > 0.0 else nan))
     near = NEAR_SATURATION_K if known(boiling) else 0.0
 
     # Plain "water" is nearly always meant as the liquid, so to size it as steam is reported.
-    assume(r, "phase", STEAM, (name == _ANY_PHASE) & above(r.t1 - boundary, near))
-    liquid = (name == _SAYS_LIQUID) | ((name == _ANY_PHASE) & known(r.t1))
-    phase = either(r.phase, LIQUID if liquid else (STEAM if name == _SAYS_GAS else nan))
+    assume(r, "phase", STEAM, (name == ANY_PHASE) & above(r.t1 - boundary, near))
+    liquid = (name == SAYS_LIQUID) | ((name == ANY_PHASE) & known(r.t1))
+    phase = either(r.phase, LIQUID if liquid else (STEAM if name == SAYS_GAS else nan))
     r.phase = phase = STEAM if named & (phase == GAS) else phase
     earlier_phase, earlier_boundary, asks = r.looked_up_phase, r.phase_boundary, r.asks_coolprop
     r.looked_up_phase = phase if mine & (phase != stated) else earlier_phase
@@ -143,9 +115,9 @@ def place_water(r: Row) -> None:
 
     steam, tolerance = mine & (phase == STEAM), r.saturation_tolerance_k
     assume(r, "t1", boiling, steam & known(boiling))
-    _judge_saturation(r, mine, boundary, tolerance if steam & known(boiling) else near)
+    judge_saturation(r, mine, boundary, tolerance if steam & known(boiling) else near)
     single = mine & (steam | (phase == LIQUID)) & known(p)
-    need(r, "t1", single & (not _has_density(r)))
+    need(r, "t1", single & (not has_density(r)))
     t = r.t1
     by_kernel = water.in_vapor_region(p, t) if steam else water.in_liquid_region(p, t)
     wanted = single & known(t) & blank(r.contradicted) & (not (steam & (r.saturation_only == 1.0)))
@@ -153,26 +125,14 @@ def place_water(r: Row) -> None:
     r.asks_coolprop = 1.0 if wanted & (not by_kernel) & _lacks_property(r) else asks
 
 
-@kernel(when=given("named_rows"), vector=True, among=KNOWN)
-def screen_named(r: Row) -> None:
-    name, stated, earlier_phase, asks = r.substance, r.phase, r.looked_up_phase, r.asks_coolprop
-    mine = name >= _PER_FLUID
-    flag(r, "steam_is_not_water", mine & (stated == STEAM))
-    says = name - _PER_FLUID * np.floor(name * (1 / _PER_FLUID))
-    said = LIQUID if says == _SAYS_LIQUID else (GAS if says == _SAYS_GAS else nan)
-    r.phase = said if mine & blank(stated) else stated
-    r.looked_up_phase = said if mine & blank(stated) & known(said) else earlier_phase
-    r.asks_coolprop = 1.0 if mine & (stated != STEAM) & known(r.state_pressure) & _lacks_property(r) else asks
-
-
 def ask_coolprop(run: Run) -> None:
     """Look up each distinct state once."""
-    if not run.has("named_rows") and not run.anywhere("beyond_kernels"):
+    if not run.anywhere("beyond_kernels"):
         return
     rows = np.flatnonzero(run.peek("asks_coolprop")["asks_coolprop"] == 1.0)
     if not len(rows):
         return
-    slots = run.peek("substance", "phase", "state_pressure", "t1")
+    slots = run.peek("phase", "state_pressure", "t1")
     asked = pl.DataFrame({name: values[rows] for name, values in slots.items()}, nan_to_null=True)
     states = asked.unique()
     answers = pl.DataFrame([_answer(*state) for state in states.iter_rows()], _ANSWER, orient="row")
@@ -184,50 +144,35 @@ def ask_coolprop(run: Run) -> None:
 
 
 _FOUND = tuple(name for name in LOOKED_UP if name != "z")
-_ANSWER = dict.fromkeys(("found_phase", "phase_boundary", *(LOOKED_UP[name].name for name in _FOUND)), pl.Float64)
+_ANSWER = dict.fromkeys(("water_answered", "water_enthalpy", *(LOOKED_UP[name].name for name in _FOUND)), pl.Float64)
 
 
-def _answer(substance: float | None, phase: float | None, p: float, t: float | None) -> tuple[float | None, ...]:
-    fluid = NAMES[max(0, int((substance or 0) // _PER_FLUID))]
-    phase_name = None if phase is None else list(PHASE.choices)[int(phase)]
-    if fluid == "water" and phase_name and t is not None:
-        found = coolprop.water_at(phase_name, p, t)
-    else:
-        found = coolprop.fluid_at(fluid, phase_name, p, t)
-    return PHASE.code(found.phase) if found.phase else None, found.boundary, *(getattr(found, name) for name in _FOUND)
+def _answer(phase: float, p: float, t: float) -> tuple[float | None, ...]:
+    found = coolprop.water_at(list(PHASE.choices)[int(phase)], p, t)
+    return 1.0, found.enthalpy, *(getattr(found, name) for name in _FOUND)
 
 
-@kernel(when=given("found_phase"), vector=True, among=KNOWN)
-def place_named(r: Row) -> None:
-    """Settle the phase and temperature of the fluids that CoolProp was asked for, and say where it had no answer."""
-    asked, stated, found, earlier = r.asks_coolprop == 1.0, r.phase, r.found_phase, r.looked_up_phase
-    mine = asked & (r.substance >= _PER_FLUID)
-    r.phase = found if mine & blank(stated) else stated
-    r.looked_up_phase = found if mine & blank(stated) else earlier
-    answered = known(r.looked_up_density_kg_m3)
-    _judge_saturation(r, mine, r.phase_boundary, NEAR_SATURATION_K if answered else 0.0)
-    in_doubt = mine & blank(r.phase) & known(r.phase_boundary)
-    flag(r, "phase_in_doubt", in_doubt)
-    need(r, "t1", mine & (not _has_density(r)))
-    has_molar_mass = (r.phase == GAS) & known(either(r.molar_mass, either(r.sg, r.looked_up_molar_mass)))
-    stuck = blank(r.phase) | (not (answered | has_molar_mass | _has_density(r)))
-    flag(r, "state_out_of_range", asked & stuck & known(r.t1) & blank(r.contradicted) & (not in_doubt))
+@kernel(when=given("water_answered"), vector=True, among=KNOWN)
+def judge_water_answer(r: Row) -> None:
+    stuck = blank(r.looked_up_density_kg_m3) & (not has_density(r))
+    flag(r, "state_out_of_range", (r.asks_coolprop == 1.0) & stuck)
 
 
 @inline
-def _record_water(r: Row, mine: bool, density: float, speed: float) -> None:
+def _record_water(r: Row, mine: bool, density: float, enthalpy: float, speed: float) -> None:
     viscosity = water.viscosity(density, r.t1)
-    earlier = r.looked_up_density_kg_m3, r.looked_up_viscosity_cp, r.looked_up_speed_of_sound_m_s
+    earlier = r.looked_up_density_kg_m3, r.looked_up_viscosity_cp, r.looked_up_speed_of_sound_m_s, r.water_enthalpy
     r.looked_up_density_kg_m3 = density if mine else earlier[0]
     r.looked_up_viscosity_cp = viscosity if mine else earlier[1]
     r.looked_up_speed_of_sound_m_s = speed if mine else earlier[2]
+    r.water_enthalpy = enthalpy if mine else earlier[3]
 
 
 @kernel(when=given("liquid_water_rows"), vector=True, among=KNOWN)
 def look_up_liquid_water(r: Row) -> None:
     mine, p, t = r.from_if97 == LIQUID, r.state_pressure, r.t1
-    density, _, speed = water.liquid_state(p, t)
-    _record_water(r, mine, density, speed)
+    density, enthalpy, speed = water.liquid_state(p, t)
+    _record_water(r, mine, density, enthalpy, speed)
     pressure, critical = r.looked_up_vapor_pressure_bara, r.looked_up_critical_pressure_bara
     saturation = water.saturation_pressure(t)
     saturation = p if (t >= r.saturation_t) | (saturation > p) else saturation
@@ -237,8 +182,8 @@ def look_up_liquid_water(r: Row) -> None:
 
 def look_up_steam(r: Row) -> None:
     mine, p, gamma, molar_mass = r.from_if97 == STEAM, r.state_pressure, r.looked_up_gamma, r.looked_up_molar_mass
-    density, _, speed = water.vapor_state(p, r.t1)
-    _record_water(r, mine, density, speed)
+    density, enthalpy, speed = water.vapor_state(p, r.t1)
+    _record_water(r, mine, density, enthalpy, speed)
     exponent = water.isentropic_exponent(p, density, speed)
     r.looked_up_gamma = exponent if mine else gamma
     r.looked_up_molar_mass = WATER_MOLAR_MASS if mine else molar_mass
@@ -284,7 +229,7 @@ def fill_blanks(r: Row) -> None:
     r.speed_of_sound = either(r.speed_of_sound, speed)
 
     filled = known(density) | known(z) | known(mass) | known(gamma) | known(pv) | known(pc) | known(mu) | known(speed)
-    position = np.floor(r.substance * (1 / _PER_FLUID))
+    position = np.floor(r.substance * (1 / PER_SORT))
     r.looked_up_fluid = (0.0 if known(r.is_water) else position) if filled else nan
     r.property_source = (FROM_IF97 if known(r.is_water) else FROM_COOLPROP) if filled else nan
 
@@ -292,8 +237,8 @@ def fill_blanks(r: Row) -> None:
 @kernel(when=given("unknown_rows"), vector=True)
 def judge_unknown(r: Row) -> None:
     """A name that is not known matters only where it was to stand in for a property."""
-    mine, liquid, gas = r.substance == _UNKNOWN, r.phase == LIQUID, r.phase == GAS
+    mine, liquid, gas = r.substance == UNKNOWN, r.phase == LIQUID, r.phase == GAS
     no_density = blank(r.density) & blank(r.sg) & (liquid | (gas & blank(r.molar_mass)))
     flag(r, "unknown_fluid", mine & (blank(r.phase) | no_density))
-    assumes = (liquid & blank(r.vapor_pressure)) | (gas & (blank(r.gamma) | (not _has_density(r))))
+    assumes = (liquid & blank(r.vapor_pressure)) | (gas & (blank(r.gamma) | (not has_density(r))))
     flag(r, "fluid_not_looked_up", mine & assumes)

@@ -1,4 +1,10 @@
-"""The scalar reference for the look-up of properties. CoolProp is a source of data to it, as to the kernels."""
+"""The scalar reference for the look-up of properties. The compiled models are a source of data to it.
+
+For the later parts it leaves `real_fluid`, and `real_inlet` where a path can start from the row's state.
+"""
+
+from functools import partial
+from typing import Any
 
 from valvekit.core.basics.constants import (
     AIR_MOLAR_MASS,
@@ -12,21 +18,25 @@ from valvekit.properties import coolprop
 from valvekit.properties import water_reference as water
 from valvekit.properties.coolprop import Found
 from valvekit.properties.lookup_rules import LOOKED_UP, NEAR_SATURATION_K
-from valvekit.properties.names import Named, identify
+from valvekit.properties.names import NAMES
+from valvekit.properties.real.asking import Fluid, State
+from valvekit.properties.real.state import INLET
+from valvekit.properties.substances import Substance, composed, named
 from valvekit.properties.water_tables import CRITICAL_C
 
 IF97 = "IAPWS-IF97"
 
 
 def look_up(s: Sheet) -> None:
-    named = identify(s.fluid) if s.fluid else None
-    if s.phase == "steam" or (named and named.fluid == "water"):
-        _water(s, named)
-    elif named:
-        _named(s, named)
+    substance = composed(s.composition) if s.composition else named(s.fluid, s.settings) if s.fluid else None
+    s.values.update(real_fluid=None, real_inlet=None)
+    if s.phase == "steam" or (substance and substance.sort == "water"):
+        _water(s, substance)
+    elif substance:
+        _named(s, substance)
 
 
-def _water(s: Sheet, named: Named | None) -> None:
+def _water(s: Sheet, named: Substance | None) -> None:
     p = s.state_pressure
     s.values["is_water"] = True
     boiling = None if p is None else water.saturation_temperature(p)
@@ -51,31 +61,86 @@ def _water(s: Sheet, named: Named | None) -> None:
         return
     else:
         found = Found() if steam and s.saturation_only else _water_state(s, p, s.t1)
+    s.values["water_enthalpy"] = found.enthalpy
     _fill(s, found if steam else found._replace(critical_pressure=WATER_CRITICAL_BAR), "water", IF97)
 
 
 def _water_state(s: Sheet, p: float, t: float) -> Found:
     if s.phase == "steam" and water.in_vapor_region(p, t):
-        density, _, speed = water.vapor_state(p, t)
+        density, enthalpy, speed = water.vapor_state(p, t)
         found = Found(molar_mass=WATER_MOLAR_MASS, gamma=water.isentropic_exponent(p, density, speed))
     elif s.phase == "liquid" and water.in_liquid_region(p, t):
-        density, _, speed = water.liquid_state(p, t)
+        density, enthalpy, speed = water.liquid_state(p, t)
         found = Found(vapor_pressure=p if t == s.saturation_t else min(p, water.saturation_pressure(t) or p))
     else:
         return coolprop.water_at(s.phase, p, t) if _lacks_property(s) else Found()
-    return found._replace(density=density, speed_of_sound=speed, viscosity=water.viscosity(density, t))
+    return found._replace(
+        density=density, speed_of_sound=speed, viscosity=water.viscosity(density, t), enthalpy=enthalpy
+    )
 
 
-def _named(s: Sheet, named: Named) -> None:
-    if s.phase is None and named.phase:
-        _set_phase(s, named.phase, "the fluid's name")
-    if s.state_pressure is None or not _lacks_property(s):
+def _named(s: Sheet, substance: Substance) -> None:
+    fluid = s.values["real_fluid"] = Fluid(substance)
+    if s.phase is None and substance.phase:
+        _set_phase(s, substance.phase, "the fluid's name")
+    if s.state_pressure is None or s.phase == "two_phase":
         return
-    found = coolprop.fluid_at(named.fluid, s.phase, s.state_pressure, s.t1)
-    if s.phase is None:
-        _set_phase(s, found.phase, f"CoolProp, {named.fluid}")
-    if found.boundary is None or _fits(s, found.boundary, NEAR_SATURATION_K if found.density else 0.0):
-        _fill(s, found, named.fluid, "CoolProp")
+    stated = {"liquid": 0.0, "gas": 1.0}.get(s.phase)
+    state = fluid.at(INLET, s.state_pressure, s.t1, stated) if s.t1 is not None else None
+    if s.phase is None and state:
+        phase = {0.0: "liquid", 1.0: "gas"}.get(state.quality, "two_phase")
+        _set_phase(s, phase, f"{substance.source}, {substance.label}")
+    if s.phase == "two_phase":
+        return
+    found = _found(s, fluid, state if state and state.rho and stated in (None, state.quality) else None)
+    if state and state.boundary is not None:
+        if substance.fractions and found.density:
+            edge = "dew_point" if s.phase == "gas" else "bubble_point"
+            s.values[f"looked_up_{edge}_c"] = s.look_up(edge, state.boundary - ZERO_CELSIUS_K, substance.source, "°C")
+        if not _fits(s, state.boundary - ZERO_CELSIUS_K, NEAR_SATURATION_K if found.density else 0.0):
+            return
+    if found.density and state and state.h is not None:
+        s.values["real_inlet"], s.values["real_quality"] = state, state.quality
+    _fill(s, found, substance.sort, substance.source, substance.label)
+    for name, output in LOOKED_UP.items():
+        if found.density and s.values.get(output.name) is not None:
+            name = "density" if name == "z" else name
+            s.checks[output.name] = partial(
+                _misfit, fluid, state, name, getattr(found, name), s.phase, s.state_pressure, s.t1
+            )
+
+
+def _found(s: Sheet, fluid: Fluid, state: State) -> Found:
+    model, gas = fluid.constants, s.phase == "gas"
+    found = (
+        Found(molar_mass=_times(1e3, model.molar_mass))
+        if gas
+        else Found(critical_pressure=_times(1e-5, model.p_critical))
+    )
+    if state is None:
+        return found
+    viscosity = _times(1e3, state.mu)
+    if state.mu is None:
+        viscosity = coolprop.fluid_at(fluid.substance.sort, s.phase, s.state_pressure, s.t1).viscosity
+    found = found._replace(density=state.rho, viscosity=viscosity, speed_of_sound=state.w)
+    if gas:
+        return found._replace(gamma=state.ideal_k)
+    vapor = None if state.p_vapor is None else 1e-5 * state.p_vapor
+    critical = found.critical_pressure
+    return found._replace(vapor_pressure=vapor, critical_pressure=critical and max(critical, vapor or 0.0))
+
+
+def _times(scale: float, value: float | None) -> float | None:
+    """None for 0 and for a blank."""
+    return scale * value if value and value > 0 else None
+
+
+def _misfit(fluid: Fluid, state: State, name: str, ours: float | None, *where: Any) -> float | None:
+    """A pure fluid is looked up afresh, phase and all. Of a mixture, CoolProp checks the state that was found."""
+    if fluid.substance.sort not in NAMES:
+        return fluid.misfit(state) if name in ("density", "speed_of_sound") and state.h is not None else None
+    theirs = getattr(coolprop.fluid_at(fluid.substance.sort, *where), name)
+    return theirs and ours and abs(ours / theirs - 1)
 
 
 def _set_phase(s: Sheet, phase: str | None, source: str) -> None:
@@ -103,10 +168,10 @@ def _lacks_property(s: Sheet) -> bool:
     return s.phase is None
 
 
-def _fill(s: Sheet, found: Found, fluid: str, source: str) -> None:
+def _fill(s: Sheet, found: Found, fluid: str, source: str, label: str = "water") -> None:
     def fill(name: str, value: float | None) -> None:
         if value is not None and s.values.get(name) is None:
-            s.look_up(name, value, f"{source}, {fluid}")
+            s.look_up(name, value, f"{source}, {label}")
             s.values |= {LOOKED_UP[name].name: value, "property_source": source, "looked_up_fluid": fluid}
 
     own_molar_mass = s.molar_mass or (s.sg * AIR_MOLAR_MASS if s.sg and s.phase == "gas" else None)

@@ -1,9 +1,12 @@
 """What a look-up of properties records, and what it can find wrong."""
 
+from valvekit.core.basics import units
 from valvekit.core.declaring.fields import Limit, Output, Rule
-from valvekit.properties.fields import FIELDS, PHASE
-from valvekit.properties.names import NAMES, nearest
+from valvekit.properties.compositions import fault_in
+from valvekit.properties.fields import FIELDS, NAMING, PHASE
 from valvekit.properties.phases.fields import FLOWS
+from valvekit.properties.real.state import BEYOND
+from valvekit.properties.substances import SORTS
 
 NEAR_SATURATION_K = 2.0
 """How far a liquid, or a gas other than steam, may be past saturation and still count as saturated."""
@@ -15,7 +18,7 @@ _PROPERTIES = {
     "density": "density",
     "z": "compressibility factor",
     "molar_mass": "molar mass",
-    "gamma": "γ: the ideal gas's cp/cv, or for steam the isentropic exponent",
+    "gamma": "γ: for steam and in a control valve the real isentropic exponent, else the ideal gas's cp/cv",
     "vapor_pressure": "vapour pressure",
     "critical_pressure": "critical pressure",
     "viscosity": "dynamic viscosity",
@@ -27,25 +30,32 @@ LOOKED_UP = {
         f"looked_up_{_FIELDS[name].column}",
         f"Where it was blank and was looked up: the {words}.",
         _FIELDS[name].dimension,
-        given=("fluid",),
+        given=NAMING,
     )
     for name, words in _PROPERTIES.items()
 }
 """For each field that can be looked up, the output that records it."""
 SOURCE = Output(
-    "property_source", "Where the looked-up values come from.", choices=("IAPWS-IF97", "CoolProp"), given=("fluid",)
+    "property_source", "Where the looked-up values come from.", choices=("IAPWS-IF97", "CoolProp"), given=NAMING
 )
 FROM_IF97, FROM_COOLPROP = map(SOURCE.code, SOURCE.choices)
 OUTPUTS = (
     SOURCE,
-    Output("looked_up_fluid", "The pure fluid whose properties were looked up.", choices=NAMES, given=("fluid",)),
+    Output(
+        "looked_up_fluid",
+        "The pure fluid whose properties were looked up, or the sort of any other.",
+        choices=SORTS,
+        given=NAMING,
+    ),
     Output(
         "looked_up_phase",
         "The phase, where it was taken from the fluid's name or state, or from the flows that are given.",
         choices=tuple(PHASE.choices),
-        given=("fluid", *(field.name for field in FLOWS)),
+        given=(*NAMING, *(field.name for field in FLOWS)),
     ),
     *LOOKED_UP.values(),
+    Output("looked_up_dew_point_c", "Of a mixture that enters as a gas.", units.TEMPERATURE, given=NAMING),
+    Output("looked_up_bubble_point_c", "Of a mixture that enters as a liquid.", units.TEMPERATURE, given=NAMING),
 )
 
 LIMITS = (
@@ -53,7 +63,7 @@ LIMITS = (
 )
 
 _CHECK = "Check the temperature, the phase, and whether the pressure is gauge or absolute."
-_NEAREST = "The nearest names of pure fluids are: {nearest_fluids}."
+_DEFINE = "Enter its composition, or define it once for all rows in a sheet named Fluids or with --fluids"
 RULES = (
     Rule(
         "taken_as_saturated",
@@ -86,7 +96,7 @@ RULES = (
         "phase_contradicts_state",
         "warning",
         "The named fluid is not in the stated phase, and the row is sized on its own properties.",
-        "The phase is {phase}, which '{fluid}' is not at {state_pressure} bara and {typed_t1} °C: it changes phase "
+        "The phase is {phase}, which this fluid is not at {state_pressure} bara and {typed_t1} °C: it changes phase "
         f"at {{phase_boundary}} °C. Nothing was looked up, and the row's own properties are used. {_CHECK}",
         "typed_t1",
         "phase_boundary",
@@ -95,7 +105,7 @@ RULES = (
         "phase_in_doubt",
         "error",
         "The phase is blank, and the named fluid is at saturation.",
-        "phase is blank, and '{fluid}' at {state_pressure} bara and {typed_t1} °C is at saturation, so could be "
+        "phase is blank, and this fluid at {state_pressure} bara and {typed_t1} °C is at saturation, so could be "
         "liquid or gas. Enter the phase.",
         "typed_t1",
         "phase_boundary",
@@ -104,7 +114,7 @@ RULES = (
         "steam_is_not_water",
         "error",
         "The phase is steam, and the fluid is a known one other than water.",
-        "phase is steam, but the fluid is '{fluid}'. For the vapour of anything but water, enter the phase gas.",
+        "phase is steam, but the fluid is not water. For the vapour of anything else, enter the phase gas.",
     ),
     Rule(
         "state_out_of_range",
@@ -128,18 +138,37 @@ RULES = (
         "unknown_fluid",
         "error",
         "The fluid's name is not known, and the row lacks the properties to do without it.",
-        "fluid is '{fluid}', which is not a known pure fluid, so what the row lacks cannot be looked up. Correct "
-        "a misspelt name. For a mixture or any other fluid, enter the phase with a liquid's density_kg_m3 or sg, "
-        "or a gas's molar_mass.",
-        hints=(_NEAREST,),
-        remarks={"nearest_fluids": ("fluid", nearest)},
+        f"fluid is '{{fluid}}', which is not a known fluid, so what the row lacks cannot be looked up. {_DEFINE}. Or "
+        "enter the phase with a liquid's density_kg_m3 or sg, or a gas's molar_mass. If it is a pure fluid, check "
+        "its spelling.",
     ),
     Rule(
         "fluid_not_looked_up",
         "info",
         "The fluid's name is not known, and a vapour pressure, γ or Z is blank.",
-        "fluid is '{fluid}', which is not a known pure fluid, so its blank properties were not looked up.",
-        hints=(_NEAREST,),
-        remarks={"nearest_fluids": ("fluid", nearest)},
+        f"fluid is '{{fluid}}', which is not a known fluid, so its blank properties were not looked up. {_DEFINE}.",
+    ),
+    Rule(
+        "bad_composition",
+        "error",
+        "The composition has an unknown component, does not add up to 1 or 100, or cannot be read.",
+        "composition is '{composition}', but {composition_fault}.",
+        remarks={"composition_fault": ("composition", fault_in)},
+    ),
+    Rule(
+        "mixture_not_in_phase",
+        "error",
+        "A mixture is not in the stated phase, and has no dew or bubble point at this pressure.",
+        "phase is {phase}, which this mixture is not at {state_pressure} bara and {t1} °C. Check the state and the "
+        "composition, or leave the phase blank.",
+        "t1",
+    ),
+    Rule(
+        "beyond_fluid_model",
+        "warning",
+        "Properties were looked up outside the range in which the fluid's model holds.",
+        "The properties at {state_pressure} bara and {t1} °C are outside the model's range: {model_beyond}. Check "
+        "them, and enter your own where they differ.",
+        phrases={"model_beyond": BEYOND},
     ),
 )

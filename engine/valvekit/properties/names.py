@@ -1,10 +1,9 @@
 """Which pure fluid a typed name means.
 
-A name is matched whole, never by likeness: sea water is not water. A likeness only makes a suggestion.
+A name is matched whole, never by likeness: sea water is not water. Nor is one suggested, as fuel gas is not HCl gas.
 """
 
 import csv
-import difflib
 import re
 import unicodedata
 from functools import lru_cache
@@ -65,7 +64,6 @@ _SPELLINGS: dict[str, Named] = {
     **{spelling: Named(fluid, "liquid") for spelling, fluid in _CRYOGENS.items()},
 }
 _BY_KEY = {word_key(spelling): named for spelling, named in _SPELLINGS.items()}
-_SPELLING_OF = {word_key(spelling): spelling for spelling in _SPELLINGS}
 
 # Words that leave the substance as it is, in the form that `word_key` gives them.
 _GRADE = re.compile(
@@ -111,11 +109,3 @@ def _identify_key(key: str) -> Named | None:
         if named and not (named.fluid == "water" and phase == "gas") and named.phase in (None, phase):
             return Named(named.fluid, phase)
     return None
-
-
-def nearest(text: str) -> str | None:
-    """Up to three known names that are spelt most like `text`, each of another fluid."""
-    spellings: dict[Named, str] = {}
-    for key in difflib.get_close_matches(word_key(text[:_LONGEST]), _BY_KEY, n=12, cutoff=0.6):
-        spellings.setdefault(_BY_KEY[key], _SPELLING_OF[key])
-    return ", ".join(list(spellings.values())[:3]) or None

@@ -4,7 +4,7 @@ from valvekit.core.declaring.fields import Rule
 from valvekit.core.declaring.kind import Part
 from valvekit.core.declaring.stages import When, always, kernel, step
 from valvekit.core.running.run import Run
-from valvekit.properties import kernels, lookup, lookup_reference, lookup_rules, reference
+from valvekit.properties import kernels, lookup, lookup_reference, lookup_rules, named, naming, reference
 from valvekit.properties.fields import FIELDS
 from valvekit.properties.phases import fields as of_phases
 from valvekit.properties.phases import parts as phases
@@ -88,7 +88,7 @@ def fluid_parts(steam_properties: When = always, joins_phases: bool = True) -> t
 
     Beside `state_pressure`, a kind may set these to 1 on a row:
 
-    - `needs_gas_viscosity`, `needs_speed_of_sound`: a blank there is worth asking CoolProp.
+    - `needs_gas_viscosity`, `needs_speed_of_sound`: for water, a blank there is worth asking CoolProp.
     - `saturation_only`: its steam needs no properties. `steam_properties` is false if no row's does.
     - `superheat_allowed_for`: its steam needs no temperature.
 
@@ -98,31 +98,44 @@ def fluid_parts(steam_properties: When = always, joins_phases: bool = True) -> t
     def steam(run: Run) -> bool:
         return run.has("steam_rows") and steam_properties(run)
 
-    def anything(run: Run) -> bool:
-        return steam(run) or run.has("liquid_water_rows", "named_rows")
+    def any_water(run: Run) -> bool:
+        return steam(run) or run.has("liquid_water_rows")
 
     looked_up = Part(
         fields=(*FIELDS, *of_phases.FLOWS, *of_phases.PROPERTIES),
         outputs=lookup_rules.OUTPUTS,
         work=(
             *("state_pressure", "needs_gas_viscosity", "needs_speed_of_sound", "saturation_only"),
-            *("saturation_t", "is_water", "substance", "asks_coolprop", "from_if97", "found_phase"),
+            *(
+                "saturation_t",
+                "is_water",
+                "substance",
+                "asks_coolprop",
+                "from_if97",
+                "water_answered",
+                "water_enthalpy",
+            ),
+            *naming.WORK,
+            *named.WORK,
             *("phase_boundary", "typed_t1", "contradicted", "expected_density", lookup.KNOWN, "beyond_kernels"),
         ),
         limits=lookup_rules.LIMITS,
         rules=lookup_rules.RULES,
         stages=(
-            lookup.read_names,
+            naming.read_names,
+            naming.take_composition,
             lookup.mark_known_fluids,
             lookup.find_boiling,
             lookup.place_water,
-            lookup.screen_named,
-            step(when=anything)(lookup.ask_coolprop),
-            lookup.place_named,
+            step(when=any_water)(lookup.ask_coolprop),
+            lookup.judge_water_answer,
+            named.look_up_named,
+            named.fill_viscosity_gaps,
+            named.place_named,
             lookup.look_up_liquid_water,
             kernel(when=steam, vector=True, among=lookup.KNOWN)(lookup.look_up_steam),
             kernel(
-                when=lambda run: steam(run) or run.has("liquid_water_rows", "found_phase"),
+                when=lambda run: any_water(run) or run.has("named_rows"),
                 vector=True,
                 among=lookup.KNOWN,
             )(lookup.fill_blanks),

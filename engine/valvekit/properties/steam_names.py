@@ -9,7 +9,7 @@ from valvekit.core.declaring.fields import Rule
 from valvekit.core.declaring.kind import Part
 from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
-from valvekit.properties.fields import GAS, STEAM
+from valvekit.properties.fields import GAS, NAMING, STEAM
 
 _SATURATED, _SUPERHEATED = 0.0, 1.0
 _WORDS = {_SUPERHEATED: r"(?<!de)(?<!de-)super-? ?heat|\bsh steam|过热", _SATURATED: r"\bsat|\bwet\b|饱和|湿"}
@@ -17,7 +17,7 @@ _WORDS = {_SUPERHEATED: r"(?<!de)(?<!de-)super-? ?heat|\bsh steam|过热", _SATU
 
 def _may_lack_temperature(run: Run) -> bool:
     """Whether any steam may."""
-    if not run.includes("phase", "steam", None) and not run.has("fluid"):
+    if not run.includes("phase", "steam", None) and not run.has(*NAMING):
         return False
     columns = [run.frame[each.column] for each in run.bindings_of("t1")]
     return not any(each.dtype.is_numeric() and not each.has_nulls() and each.is_finite().all() for each in columns)

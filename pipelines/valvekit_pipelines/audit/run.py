@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from valvekit import Settings, __version__
-from valvekit.bridge import KINDS, SEVERITIES, STATUSES, TOLERANCE, compare, to_json
+from valvekit.bridge import KINDS, SEVERITIES, STATUSES, TOLERANCE, compare, disagreeing, text_of, to_json
 from valvekit_pipelines.audit.changes import CHANGES, State, list_changes
 from valvekit_pipelines.audit.inputs import snapshot
 from valvekit_pipelines.audit.losses import find_losses
@@ -142,7 +142,8 @@ def _cross_check(sized: SizedPlant, seed: int) -> dict[str, Any]:
     for name, result in sized.results.items():
         sample = result[sample_groups(KINDS[name], result, SAMPLE_ROWS, seed)]
         rows += sample.height
-        for worst in compare(KINDS[name], sample, sized.settings).head(1).iter_rows(named=True):
+        comparison = compare(KINDS[name], sample, sized.settings)
+        for worst in comparison.head(1).iter_rows(named=True):
             if not worst["difference"] <= TOLERANCE:
                 raise MismatchError(
                     f"CROSS-CHECK FAILED in {name}, tag {worst['tag']}, case {worst['case']}: the kernels give "
@@ -150,6 +151,13 @@ def _cross_check(sized: SizedPlant, seed: int) -> dict[str, Any]:
                     "a fault in valvekit or in this machine. The run was not stored; do not use its results."
                 )
             largest = max(largest, worst["difference"])
+        for worst in disagreeing(comparison).head(1).iter_rows(named=True):
+            tag = text_of(KINDS[name], sample, "tag", sized.settings)[worst["look_up_row"]]
+            raise MismatchError(
+                f"CROSS-CHECK FAILED in {name}, tag {tag}: the properties behind {worst['output']} are "
+                f"{worst['look_up_difference']:.2%} from CoolProp's. This is a fault in valvekit or in this machine. "
+                "The run was not stored; do not use its results."
+            )
     return {"rows": rows, "seed": seed, "largest_difference": largest}
 
 

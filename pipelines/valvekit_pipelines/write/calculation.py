@@ -6,7 +6,7 @@ from datetime import date
 from itertools import groupby
 
 from valvekit import Settings, __version__
-from valvekit.bridge import TOLERANCE, Line, iec_constants
+from valvekit.bridge import LOOK_UP_TOLERANCE, TOLERANCE, Line, iec_constants
 from valvekit_pipelines.write.present import figure, is_looked_up, settings_in_words
 from valvekit_pipelines.write.summary import place_of
 from valvekit_pipelines.write.terminal import Styled, say, say_table
@@ -32,6 +32,8 @@ def print_calculation(cases: Sequence[WorkedCase], settings: Settings) -> None:
         return
     if not all(case.sheet.in_error for case in cases):
         say(f"The kernels of `valvekit size` give the same results, to {TOLERANCE:g}.")
+    if any(case.sheet.checks for case in cases):
+        say(f"Looked-up values are within {LOOK_UP_TOLERANCE:.2%} of CoolProp's, wherever that has them.")
     for role in ("Prepared", "Checked", "Approved"):
         say()
         say(f"{role} by".ljust(13), "_" * 36, "   Date ", "_" * 16)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from valvekit import InputError, Settings
-from valvekit.bridge import KINDS, TOLERANCE, Kind, compare, size
+from valvekit.bridge import KINDS, LOOK_UP_TOLERANCE, TOLERANCE, Kind, compare, disagreeing, size
 from valvekit_pipelines.plant import Plant
 from valvekit_pipelines.sizing import sample_groups
 from valvekit_pipelines.write.summary import place_of
@@ -33,15 +33,18 @@ def compare_table(name: str, plant: Plant, settings: Settings, sample: int, seed
 
 def print_comparisons(comparisons: Sequence[Comparison], seed: int) -> bool:
     """Returns whether the two agree. With nothing to compare they do not agree: the input is unusable."""
-    differences = pl.concat([each.outputs for each in comparisons])["difference"]
+    outputs = pl.concat([each.outputs for each in comparisons])
+    differences, look_ups = outputs["difference"], outputs["look_up_difference"].drop_nulls()
     if differences.is_empty():
         raise InputError("No row could be sized, so there is nothing to compare. `valvekit size` lists the errors.")
     for each in comparisons:
         _print_comparison(each, seed)
     largest = differences.sort(descending=True)[0]
-    agree = largest <= TOLERANCE
+    agree = disagreeing(outputs).is_empty()
     verdict = Styled("agree", "ok") if agree else Styled("DISAGREE", "fail")
     say("The kernels and the scalar reference ", verdict, f". Largest relative difference: {largest:.2g}", _LIMIT)
+    if len(look_ups):
+        say(f"Look-ups differ from CoolProp by at most {look_ups.max():.2g} (allowed: {LOOK_UP_TOLERANCE:g}).")  # type: ignore[str-bytes-safe]
     if not agree:
         say("Do not rely on the outputs marked above. This is a fault in valvekit: please report it with those rows.")
     return agree
@@ -67,6 +70,9 @@ def _print_comparison(comparison: Comparison, seed: int) -> None:
         if not worst["difference"] <= TOLERANCE:
             difference = Styled(difference, "fail")
             where += f"  <- kernel {worst['kernel']}, reference {worst['reference']}"
+        elif not (misfit := worst["look_up_difference"] or 0.0) <= LOOK_UP_TOLERANCE:
+            difference = Styled(f"{misfit:.2g}", "fail")
+            where = f"{place_of(result.row(worst['look_up_row'], named=True))}  <- a look-up, against CoolProp"
         rows.append((worst["output"], f"{worst['rows']:,}", difference, where.strip()))
     if len(rows) > 1:
         say_table(rows, right=(1, 2))

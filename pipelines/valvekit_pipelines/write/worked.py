@@ -12,13 +12,13 @@ from valvekit import InputError, Settings
 from valvekit.bridge import (
     BLANKS,
     KINDS,
-    TOLERANCE,
     Binding,
     Kind,
     Sheet,
     as_text,
     bind,
     compare,
+    disagreeing,
     inputs_of,
     reference_sheets,
     size,
@@ -101,7 +101,7 @@ def _cases(kind: Kind, plant: Plant, settings: Settings, rows: list[int]) -> Ite
     result = size(kind, table[together], settings, plant.tables)
     findings = findings_of(kind.name, result, settings, plant.labels.get(kind.name))
     sheets = reference_sheets(kind, result, settings)
-    differing = compare(kind, result, settings).filter(~(pl.col("difference") <= TOLERANCE))["output"].to_list()
+    differing = disagreeing(compare(kind, result, settings))["output"].to_list()
     for row, place in zip(rows, np.searchsorted(together, rows).tolist(), strict=True):
         inputs = list(_inputs(kind, plant, row, sheets[place]))
         yield WorkedCase(sheets[place], result.row(place, named=True), inputs, findings.filter(row=place), differing)

@@ -19,7 +19,7 @@ from valvekit.core.compiling.jit import inline
 from valvekit.core.compiling.rows import Row, assume, flag, need, report_assumed
 from valvekit.core.declaring.stages import given, kernel
 from valvekit.core.running.run import Run
-from valvekit.properties.fields import LIQUID, STEAM, TWO_PHASE
+from valvekit.properties.fields import LIQUID, NAMING, STEAM, TWO_PHASE
 from valvekit.properties.kernels import compressible, need_density, need_flow
 
 
@@ -157,7 +157,7 @@ def size_turbulent(r: Row) -> None:
     report_assumed(r, "kc", passes & (regime == CAVITATING) & (not kc_given) & (flow > 0.0))
 
 
-@kernel(when=lambda run: run.has("viscosity", "kinematic_viscosity", "fluid"), vector=True)
+@kernel(when=lambda run: run.has("viscosity", "kinematic_viscosity", *NAMING), vector=True)
 def screen_viscous(r: Row) -> None:
     """Rev at the turbulent Kv, and whether the flow or the capacity needs the non-turbulent equations."""
     fl, size, kv, rated = either(r.fl, typical.TYPICAL_FL), r.valve_size, r.required_kv, r.rated_kv

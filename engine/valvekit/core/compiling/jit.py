@@ -43,10 +43,15 @@ def inline(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """A helper for rare, iterative work. It is not inlined at each call, and so compiles faster."""
-    return _helper(function)
+    return _helper(function, forceinline=False)
+
+
+def compact(function: Function) -> Function:
+    """A part of a large solver. It is never inlined, and its short loops are not unrolled: that compiles far faster."""
+    return _helper(function, forceinline=False, **numba_internals.COMPACT_OPTIONS)
 
 
 def _helper(function: Function, **options: Any) -> Function:
     helpers.setdefault(function.__name__, []).append(function)
-    register_jitable(**numba_internals.HELPER_OPTIONS, **OPTIONS, **options)(function)
+    register_jitable(**numba_internals.HELPER_OPTIONS | OPTIONS | options)(function)
     return function

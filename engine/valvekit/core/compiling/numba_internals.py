@@ -134,12 +134,26 @@ class _LinkOnly(JITCodeLibrary):
         return SimpleNamespace(set_env=lambda name, environment: None)
 
 
+class _Compact(_LinkOnly):
+    def add_ir_module(self, module: Any) -> None:
+        for function in (each for each in module.functions if not each.is_declaration and each.name.startswith("_ZN")):
+            function.attributes.update(("noinline", "optsize"))
+        super().add_ir_module(module)
+
+
 class _HelperCompiler(Compiler):
+    library = _LinkOnly
+
     def define_pipelines(self) -> Any:
-        self.state.library = _LinkOnly(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        self.state.library = self.library(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
         return super().define_pipelines()
+
+
+class _CompactCompiler(_HelperCompiler):
+    library = _Compact
 
 
 # Compiled code allocates nothing, so it needs no reference counting.
 OPTIONS: dict[str, Any] = {"_nrt": False} if TESTED else {}
 HELPER_OPTIONS: dict[str, Any] = {"no_cfunc_wrapper": True, "pipeline_class": _HelperCompiler} if TESTED else {}
+COMPACT_OPTIONS: dict[str, Any] = {"pipeline_class": _CompactCompiler} if TESTED else {}

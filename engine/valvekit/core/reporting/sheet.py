@@ -1,6 +1,6 @@
 """The calculation sheet on which a scalar reference works out one case."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
@@ -32,6 +32,8 @@ class Sheet:
     def __init__(self, kind: Kind, settings: Settings, inputs: Mapping[str, Any], in_error: bool) -> None:
         self.kind, self.settings, self.inputs, self.in_error = kind, settings, inputs, in_error
         self.lines: list[Line] = []
+        self.checks: dict[str, Callable[[], float | None]] = {}
+        """For each value from a compiled model: how far it is from the library's, as a share. None if that has none."""
         self.failure: str | None = None
         """Why the reference could not finish."""
         self.values: dict[str, Any] = {
@@ -57,8 +59,8 @@ class Sheet:
             return self.values[name]
         return self._write("assumed", name, value, reason or self.kind.fields[name].assumption, "", "")
 
-    def look_up(self, name: str, value: Value, source: str) -> Value:
-        return self._write("looked up", name, value, "", source, "")
+    def look_up(self, name: str, value: Value, source: str, unit: str = "") -> Value:
+        return self._write("looked up", name, value, "", source, unit)
 
     @contextmanager
     def trying(self, **values: Any) -> Iterator[None]:

@@ -17,6 +17,8 @@ from valvekit.core.running.run import Run
 from valvekit.core.running.sized import flags_of, inputs_of
 
 TOLERANCE = 1e-9
+LOOK_UP_TOLERANCE = 2e-4
+"""The reference takes a real fluid's properties from the kernels' models, and holds them to CoolProp within this."""
 ADVISED_ROWS = 20
 """Advice takes the reference many sizings for each row, so it is checked on this many at most, evenly spread."""
 
@@ -30,6 +32,8 @@ COMPARISON = pl.Schema(
         "case": pl.String(),
         "kernel": pl.String(),
         "reference": pl.String(),
+        "look_up_difference": pl.Float64(),
+        "look_up_row": pl.Int64(),
     }
 )
 
@@ -85,7 +89,8 @@ def compare(kind: Kind, result: pl.DataFrame, settings: Settings) -> pl.DataFram
     """For each output: the rows compared, the largest relative difference, and where it is. Worst first.
 
     The difference is infinite where only one side has a value, where categories differ, or where the
-    reference could not finish a row that the kernels sized.
+    reference could not finish a row that the kernels sized. The last two columns do the same for the look-ups that an
+    output rests on, against the library.
     """
     sheets = [(row, sheet) for row, sheet in enumerate(reference_sheets(kind, result, settings)) if not sheet.in_error]
     columns = {name: result[name] for name in kind.outputs if name in result.columns}
@@ -103,8 +108,17 @@ def compare(kind: Kind, result: pl.DataFrame, settings: Settings) -> pl.DataFram
         if pairs:
             row, sheet, theirs = max(pairs, key=lambda pair: _difference(ours[pair[0]], pair[2], floor))
             difference = _difference(ours[row], theirs, floor)
-            records.append((name, len(pairs), difference, row, sheet.tag, sheet.case, str(ours[row]), str(theirs)))
+            misfits = [(each.checks[name](), at) for at, each, _ in pairs if name in each.checks]
+            look_up = max((pair for pair in misfits if pair[0] is not None), default=(None, None))
+            place = (row, sheet.tag, sheet.case)
+            records.append((name, len(pairs), difference, *place, str(ours[row]), str(theirs), *look_up))
     return pl.DataFrame(records, COMPARISON, orient="row").sort("difference", descending=True, maintain_order=True)
+
+
+def disagreeing(comparison: pl.DataFrame) -> pl.DataFrame:
+    """The outputs that are outside either tolerance."""
+    look_ups = pl.col("look_up_difference").fill_null(0.0) <= LOOK_UP_TOLERANCE
+    return comparison.filter(~((pl.col("difference") <= TOLERANCE) & look_ups))
 
 
 def _difference(ours: Any, theirs: Any, floor: float) -> float:

@@ -15,7 +15,7 @@ from valvekit.piping.search import root_of_rising
 from valvekit.properties.fields import LIQUID
 
 
-@kernel(when=lambda run: run.has("fluid") or run.includes("phase", "steam"), vector=True)
+@kernel(when=lambda run: run.has("fluid", "composition") or run.includes("phase", "steam"), vector=True)
 def ask_for_properties(r: Row) -> None:
     r.needs_gas_viscosity = 1.0
     r.needs_speed_of_sound = 1.0 if known(r.closure_time) & blank(r.bulk_modulus) else 0.0

@@ -26,10 +26,11 @@ def read_system(run: Run) -> None:
 def mark_inlet(r: Row) -> None:
     """A row that has no inlet pressure and fluid takes them from upstream, so the fluid's stages must let it by."""
     flag(r, "no_system", blank(r.in_system))
-    if known(r.p1) and (known(r.phase) or known(r.substance)):
+    if known(r.p1) and (known(r.phase) or known(r.substance) or known(r.composed_substance)):
         r.state_pressure, r.needs_gas_viscosity = r.p1, 1.0
     else:
         r.phase, r.substance, r.sg, r.kinematic_viscosity = LIQUID, nan, nan, nan
+        r.composed_substance = nan
         r.mass_flow, r.volume_flow, r.normal_flow, r.unqualified_flow = nan, nan, nan, nan
         clear_unjoined_flows(r)
 

@@ -15,11 +15,20 @@ from valvekit.piping.constants import AT_LIMIT, KV_AREA_MM2, NO_DROP, WIDE_OPEN_
 from valvekit.piping.named import parse_list
 from valvekit.properties.phases.fields import UNJOINED_FLOWS
 
-_STREAM = ("fluid", "sg", "kinematic_viscosity", "mass_flow", "volume_flow", "normal_flow", "unqualified_flow")
+_STREAM = (
+    "fluid",
+    "composition",
+    "sg",
+    "kinematic_viscosity",
+    "mass_flow",
+    "volume_flow",
+    "normal_flow",
+    "unqualified_flow",
+)
 
 
 def mark_inlet(s: Sheet) -> None:
-    if s.p1 is not None and (s.phase or s.fluid):
+    if s.p1 is not None and (s.phase or s.fluid or s.composition):
         s.values.update(state_pressure=s.p1, needs_gas_viscosity=True)
     else:
         s.values.update(dict.fromkeys((*_STREAM, *UNJOINED_FLOWS)), phase="liquid")
