@@ -50,7 +50,7 @@ def test_a_gas_and_a_liquid_get_their_phase_and_properties():
     assert (gas["looked_up_phase"], gas["looked_up_fluid"], gas["status"]) == ("gas", "carbon dioxide", "ok")
     assert gas["looked_up_density_kg_m3"] == pytest.approx(PropsSI("D", *state, "CO2"), rel=2e-4)
     assert gas["looked_up_z"] == pytest.approx(PropsSI("Z", *state, "CO2"), rel=1e-4)
-    assert gas["looked_up_gamma"] == pytest.approx(1.288, abs=0.002)  # The real cp/cv here is 1.47.
+    assert gas["looked_up_gamma"] == pytest.approx(PropsSI("isentropic_expansion_coefficient", *state, "CO2"), rel=2e-4)
     assert (liquid["looked_up_phase"], liquid["property_source"], liquid["status"]) == ("liquid", "CoolProp", "ok")
     assert liquid["looked_up_density_kg_m3"] == pytest.approx(PropsSI("D", *state, "Propane"), rel=2e-4)
     assert liquid["looked_up_viscosity_cp"] == pytest.approx(PropsSI("V", *state, "Propane") * 1e3, rel=2e-4)

@@ -3,7 +3,7 @@
 from valvekit.common.ambient import AMBIENT
 from valvekit.common.identity import IDENTITY
 from valvekit.control.dacheng import parts as dacheng
-from valvekit.control.damage.parts import DAMAGE
+from valvekit.control.damage.parts import DAMAGE, THROTTLING
 from valvekit.control.installed.parts import INSTALLED
 from valvekit.control.inverse import parts as inverse
 from valvekit.control.inverse.stated import STATED
@@ -17,10 +17,12 @@ from valvekit.control.staging.parts import STAGING
 from valvekit.control.trims import modified
 from valvekit.control.trims import parts as trims
 from valvekit.control.trims.ratings import RATINGS
+from valvekit.control.two_phase import equilibrium
 from valvekit.control.two_phase import parts as two_phase
 from valvekit.core.declaring.kind import Kind
 from valvekit.properties.parts import fluid_parts
 from valvekit.properties.phases.parts import JOIN
+from valvekit.properties.two_phases import SETTLED, TWO_PHASES
 
 CONTROL_VALVES = Kind(
     name="control_valves",
@@ -30,6 +32,7 @@ CONTROL_VALVES = Kind(
         AMBIENT,
         sizing.PRESSURES,
         *fluid_parts(joins_phases=False),
+        sizing.REAL_GAS,
         *PIPES,
         trims.NAMES,
         RATINGS,
@@ -39,8 +42,12 @@ CONTROL_VALVES = Kind(
         trims.STYLE,
         sizing.INPUTS,
         two_phase.WATER,
+        equilibrium.OTHER_GAS,
+        TWO_PHASES,
+        equilibrium.OWN_VAPOR,
         JOIN,
         two_phase.INPUTS,
+        SETTLED,
         dacheng.INPUTS,
         inverse.SOLVE,
         trims.TRAVEL,
@@ -48,6 +55,7 @@ CONTROL_VALVES = Kind(
         sizing.VISCOUS,
         two_phase.SIZING,
         dacheng.SIZING,
+        equilibrium.SECOND_OPINION,
         sizing.OPENING,
         trims.OPENING,
         sizing.VERDICTS,
@@ -56,6 +64,7 @@ CONTROL_VALVES = Kind(
         modified.SPAN,
         STATED,
         INSTALLED,
+        THROTTLING,
         DAMAGE,
         NOISE,
         MECHANICAL,

@@ -151,6 +151,7 @@ def _fits(s: Sheet, boundary: float, tolerance: float) -> bool:
     """Whether the temperature allows the phase. One that is a little past saturation is moved there."""
     overshoot = s.t1 - boundary if s.phase == "liquid" else boundary - s.t1
     if overshoot > tolerance * (1 + 1e-9):
+        s.values["contradicted"] = True
         return False
     if overshoot > 0:
         s.step("t1", boundary, f"T1 = Tsat: {s.t1:g} °C is {overshoot:.2g} K past saturation")

@@ -93,6 +93,33 @@ def vapor_state(p: float, t: float) -> tuple[float, float, float]:
 
 
 @inline
+def liquid_heat(p: float, t: float) -> tuple[float, float, float]:
+    """Density, enthalpy and cp."""
+    kelvin = t + ZERO_CELSIUS_K
+    tau = 1386.0 / kelvin
+    x, y = 7.1 - p * (1 / 165.3), tau - 1.222
+    _, sx, _, sy, syy, _ = _region_1(x, y)
+    return -16530.0 * x / (_R * kelvin * sx), _R * 1386.0 * sy / y, -_R * (tau / y) ** 2 * syy
+
+
+@inline
+def vapor_heat(p: float, t: float) -> tuple[float, float, float]:
+    """Density, enthalpy and cp."""
+    kelvin = t + ZERO_CELSIUS_K
+    tau = 540.0 / kelvin
+    _, _, _, ideal_y, ideal_yy, _ = _region_2_ideal(1.0, tau)
+    _, sx, _, sy, syy, _ = _region_2_residual(0.1 * p, tau - 0.5)
+    rt, stretch = _R * kelvin, tau / (tau - 0.5)
+    return 100.0 * p / (rt * (1.0 + sx)), rt * (ideal_y + stretch * sy), -_R * (ideal_yy + stretch * stretch * syy)
+
+
+@inline
+def end_of_region_3(p: float) -> float:
+    """The temperature at which region 2 begins, above 165.29 bar."""
+    return (sqrt(_B2 * _B2 - 4.0 * _B3 * (_B1 - 0.1 * p)) - _B2) / (2.0 * _B3) - ZERO_CELSIUS_K
+
+
+@inline
 def liquid_density(p: float, t: float) -> float:
     return liquid_state(p, t)[0]
 

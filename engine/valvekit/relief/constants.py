@@ -62,3 +62,6 @@ FIRE_DRAINED, FIRE_UNDRAINED, FIRE_EXPONENT = 43.2, 70.9, 0.82
 ADDITIONAL_SET, SUPPLEMENTAL_SET = 1.05, 1.10  # Of the design pressure, beside a valve that is set within it.
 SAME_LOAD = SAME_VALUE = 0.005
 SAME_DUTY = 0.02  # Of an area, a capacity or a density.
+
+SAME_VAPOR_PRESSURE = 0.02
+"""A typed vapour pressure within this share of the named fluid's is taken to be that fluid's."""

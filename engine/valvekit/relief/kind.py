@@ -5,6 +5,8 @@ from valvekit.common.identity import IDENTITY
 from valvekit.core.declaring.kind import Kind, Link
 from valvekit.core.running.run import Run
 from valvekit.properties.parts import fluid_parts
+from valvekit.properties.phases.parts import JOIN, MIXTURE
+from valvekit.properties.two_phases import SETTLED, TWO_PHASES
 from valvekit.relief.bench import parts as bench
 from valvekit.relief.installed import parts as installed
 from valvekit.relief.installed.pipes import has_pipes
@@ -14,6 +16,7 @@ from valvekit.relief.register.gaps import GAPS
 from valvekit.relief.register.stated import STATED_AREA
 from valvekit.relief.register.unloaded import UNLOADED
 from valvekit.relief.sizing import parts as sizing
+from valvekit.relief.sizing import real_inputs
 from valvekit.relief.sizing.accumulation import ACCUMULATION
 from valvekit.relief.sizing.actual_area import ACTUAL_AREA
 from valvekit.relief.sizing.back_pressure import BACK_PRESSURE
@@ -45,7 +48,15 @@ RELIEF_VALVES = Kind(
         gas_fire.HEATED_GAS,
         high_side.HIGH_SIDE,
         installed.DENSITY,
-        *map(for_relief, fluid_parts(_needs_steam_density)),
+        real_inputs.BOILING,
+        *map(for_relief, fluid_parts(_needs_steam_density, joins_phases=False)),
+        real_inputs.BOILING_WATER,
+        TWO_PHASES,
+        JOIN,
+        MIXTURE,
+        real_inputs.FRACTION,
+        SETTLED,
+        real_inputs.REAL_INPUTS,
         fire.FIRE,
         gas_fire.GAS_FIRE,
         upstream.UPSTREAM,

@@ -4,10 +4,17 @@ from math import nan, sqrt
 
 from valvekit.control.dacheng.equations import bare_kv, dacheng_choke_drop, dacheng_flow, dacheng_reynolds
 from valvekit.control.sizing.constants import TURBULENT_REYNOLDS
+from valvekit.control.sizing.dense import dense_choke_drop, lower_flow
 from valvekit.control.sizing.fields import DACHENG
 from valvekit.control.sizing.viscous import factor_at, valve_reynolds
-from valvekit.control.two_phase.equations import mixture_choke_drop, mixture_flow, phase_choke_drop, phase_flow
-from valvekit.core.compiling.fastmath import blank
+from valvekit.control.two_phase.equations import (
+    mixture_choke_drop,
+    mixture_flow,
+    phase_choke_drop,
+    phase_flow,
+    row_choke_terms,
+)
+from valvekit.core.compiling.fastmath import blank, known
 from valvekit.core.compiling.jit import subroutine
 from valvekit.core.compiling.roots import first_crossing
 from valvekit.core.compiling.rows import Row
@@ -18,7 +25,9 @@ from valvekit.properties.fields import LIQUID, TWO_PHASE
 def _turbulent(r: Row, kv: float, dp: float) -> float:
     if r.method == DACHENG:
         return dacheng_flow(r, kv, dp)
-    return mixture_flow(r, kv, dp) if r.phase == TWO_PHASE else phase_flow(r, r.phase != LIQUID, r.density, kv, dp)
+    if r.phase == TWO_PHASE:
+        return mixture_flow(r, kv, dp)
+    return lower_flow(r, phase_flow(r, r.phase != LIQUID, r.density, kv, dp), kv, dp)
 
 
 @subroutine
@@ -70,4 +79,7 @@ def choke_point(r: Row, kv: float) -> tuple[float, float]:
         flow = flow_through(r, kv, r.p1)
         kv *= _factor(r, kv, r.p1, flow)
         dp = mixture_choke_drop(r, kv) if r.phase == TWO_PHASE else phase_choke_drop(r, r.phase != LIQUID, kv)
+        if known(r.other_limit):
+            limit, m = row_choke_terms(r, r.phase != LIQUID)
+            dp = dense_choke_drop(r, (r.phase != LIQUID, limit, m), kv)
     return flow, r.p1 if dp > r.p1 else dp

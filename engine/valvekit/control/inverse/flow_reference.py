@@ -1,7 +1,7 @@
 """The scalar reference for the flow through a given Kv."""
 
 from valvekit.control.dacheng import reference as dacheng
-from valvekit.control.sizing.reference import at_kv, bisect
+from valvekit.control.sizing.reference import at_kv, bisect, choked_drop
 from valvekit.control.sizing.viscous_reference import passed, reynolds, reynolds_factor
 from valvekit.control.two_phase.reference import mixture_at_kv
 from valvekit.core.reporting.sheet import Sheet
@@ -45,5 +45,5 @@ def choke_point(s: Sheet, kv: float) -> tuple[float | None, float | None]:
         flow = flow_through(s, kv)
         if flow and _slow(s, kv, flow):
             kv *= reynolds_factor(s, kv, reynolds(s, kv, flow))
-        dp = (mixture_at_kv if s.phase == "two_phase" else at_kv)(s, kv).dp_choked
+        dp = mixture_at_kv(s, kv).dp_choked if s.phase == "two_phase" else choked_drop(s, kv)
     return flow, dp and min(dp, s.p1)

@@ -49,12 +49,13 @@ def _check(r: Row) -> float:
     material, hot, cold = (
         int(r.material_code),
         larger(r.t1, r.design_temperature),
-        -larger(-r.t1, -r.design_temperature),
+        -larger(larger(-r.t1, -r.coldest_outlet), -r.design_temperature),
     )
     lowest, highest = MATERIAL_LIMITS[material, 0], MATERIAL_LIMITS[material, 1]
     if below(cold, lowest) or above(hot, highest):
         r.body_t = hot if above(hot, highest) else cold
         r.body_t_limit = highest if above(hot, highest) else lowest
+        r.cold_outlet = r.coldest_outlet if r.body_t == r.coldest_outlet else nan
         flag(r, "body_temperature", True)
         return nan
     if not r.class_code >= 0.0:

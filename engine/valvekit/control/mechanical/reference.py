@@ -1,7 +1,7 @@
 """The scalar reference for the mechanical checks, worked in the handbook's own units."""
 
 from itertools import pairwise
-from math import isnan, pi, sqrt
+from math import inf, isnan, pi, sqrt
 
 from valvekit.control.mechanical import tables, words
 from valvekit.control.mechanical.fields import THRUST_INPUTS, TORQUE_INPUTS
@@ -148,7 +148,7 @@ def _body(s: Sheet, material: int, rating: int) -> None:
         _bound(s, points[0][1], "the cold rating")
         return
     lowest, highest = tables.MATERIAL_LIMITS[material].tolist()
-    if min(temperatures) < lowest * _SLACK or max(temperatures) > highest * _SLACK:
+    if min(*temperatures, *_given(s.coldest_outlet), inf) < lowest * _SLACK or max(temperatures) > highest * _SLACK:
         s.step("body_rating_barg", None, "none: the material is not for this temperature", f"{_FISHER}, 5.19")
         return
     t = s.step("body_t", max(temperatures), "the higher of the inlet and design temperatures", unit="°C")

@@ -46,6 +46,7 @@ WORK = (
     *("leakage_code", "class_code", "material_code", "packing_code", "design_pressure_typed", "design_t_typed"),
     *("effort", "effort_needed", "effort_available", "shaft_torque", "shaft_limit", "why_no_actuator"),
     *("why_no_leakage", "why_no_rating", "body_pressure", "body_t", "body_t_limit", "body_limit", "rating_basis"),
+    "cold_outlet",
 )
 
 RULES = (
@@ -97,10 +98,11 @@ RULES = (
     Rule(
         "body_temperature",
         "fail",
-        "The inlet or design temperature is beyond what the body's material may be used at.",
+        "The inlet, outlet or design temperature is beyond what the body's material may be used at.",
         "A body of {body_material} is not to be used at {body_t} °C: its limit is {body_t_limit} °C.",
         "body_t",
         "body_t_limit",
+        hints=("Throttling cools the fluid to {cold_outlet} °C at the outlet.",),
     ),
     Rule(
         "body_not_checked",

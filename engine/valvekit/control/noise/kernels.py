@@ -38,7 +38,7 @@ def prepare_noise(r: Row) -> None:
     liquid, gas, kv, size, wall = r.phase == LIQUID, compressible(r), r.required_kv, r.valve_size, r.pipe_wall
     gap = why.NO_FP if gas & (r.piping_loss * kv * kv <= -1.0) else nan
     gap = why.VACUUM if gas & (r.p2 <= 0.0) else gap
-    gap = why.LOW_GAMMA if gas & below(r.gamma, c.LOWEST_GAMMA) else gap
+    gap = why.LOW_GAMMA if gas & below(either(r.ideal_gamma, r.gamma), c.LOWEST_GAMMA) else gap
     gap = why.NO_BORE if blank(size) else gap
     gap = why.FLASHES if liquid & (not above(r.p2, r.vapor_pressure)) else gap
     gap = why.TWO_PHASES if r.phase == TWO_PHASE else gap
@@ -92,13 +92,13 @@ def aerodynamic(r: Row) -> None:
     fl2 = either(r.fl, r.noise_fl) ** 2
     fl2 *= (1.0 + r.piping_loss * kv * kv) / (1.0 + fl2 * r.inlet_loss * kv * kv)  # (FLP/Fp)²
     flow_work, x = r.p1 * 1e5 / r.density, r.dp / r.p1
-    speed2, efficiency, pitch2 = _jet(r.gamma, x, fl2, r.a_eta)
+    speed2, efficiency, pitch2 = _jet(either(r.ideal_gamma, r.gamma), x, fl2, r.a_eta)
     speed2 *= flow_work
     peak = r.strouhal * sqrt(pitch2 * speed2 / (kv * (CV_PER_KV * c.N14**2) * r.fd * r.fd * sqrt(fl2)))
     r.above_peak, r.below_peak = 0.25 / (peak * peak * sqrt(2.0 * peak)), power(0.5 * peak, 1.7)
 
     perfect = either(GAS_CONSTANT * (r.t1 + ZERO_CELSIUS_K) / r.molar_mass, flow_work)
-    sound = sqrt(r.gamma * perfect)
+    sound = sqrt(either(r.ideal_gamma, r.gamma) * perfect)
     impedance, per_bore, per_size, per_wall = r.p2 * 1e5 * sound / flow_work, 1.0 / bore, 1.0 / size, 1.0 / wall
     sonic_area = flow * (4 / pi) / impedance
     r.noise_mach, pipe_mach = sonic_area * per_size * per_size, sonic_area * per_bore * per_bore

@@ -52,7 +52,7 @@ def _gap(s: Sheet) -> str | None:
     if s.phase == "liquid":
         if s.p2 <= s.vapor_pressure * (1 + 1e-9):
             return "the method does not cover a flashing liquid"
-    elif s.gamma < c.LOWEST_GAMMA * (1 - 1e-9) or s.p2 <= 0:
+    elif _gamma(s) < c.LOWEST_GAMMA * (1 - 1e-9) or s.p2 <= 0:
         return "the method needs γ above 1 and P2 above 0"
     elif s.k_sum / N2 * (s.required_kv / s.valve_size**2) ** 2 <= -1:
         return "Fp is undefined"
@@ -66,8 +66,13 @@ def _recovery(s: Sheet) -> float:
     return s.step("flp_over_fp", flp * sqrt(1 + s.k_sum / N2 * ratio_squared), "FLP/Fp, which stands for FL", _JET)
 
 
+def _gamma(s: Sheet) -> float:
+    """The method is for an ideal gas."""
+    return float(s.ideal_gamma or s.gamma)
+
+
 def _jet(s: Sheet) -> None:
-    k, x, fl, p1 = s.gamma, s.dp / s.p1, _recovery(s), s.p1 * 1e5
+    k, x, fl, p1 = _gamma(s), s.dp / s.p1, _recovery(s), s.p1 * 1e5
     where = f"{_GAS}, 5.1 and 5.2"
     x_vcc = s.step("x_vcc", 1 - (2 / (k + 1)) ** (k / (k - 1)), "xvcc = 1 - (2/(γ + 1))^(γ/(γ - 1))", where)
     x_c = s.step("x_c", fl**2 * x_vcc, "xC = FL² xvcc", where)
@@ -115,9 +120,9 @@ def _aerodynamic(s: Sheet) -> tuple[Spectrum, Spectrum]:
     where, flow = f"{_GAS}, 5.4", s.mass_flow / 3600
     rho2 = s.step("pipe_fluid_density", s.density * s.p2 / s.p1, "ρ2 = ρ1 P2/P1", where, "kg/m³")
     if s.t1 is None or s.molar_mass is None:
-        c2, equation = sqrt(s.gamma * s.p1 * 1e5 / s.density), "c2 = √(γ P1/ρ1), for want of T or M"
+        c2, equation = sqrt(_gamma(s) * s.p1 * 1e5 / s.density), "c2 = √(γ P1/ρ1), for want of T or M"
     else:
-        c2, equation = sqrt(s.gamma * GAS_CONSTANT * (s.t1 + ZERO_CELSIUS_K) / s.molar_mass), "c2 = √(γ R T1/M)"
+        c2, equation = sqrt(_gamma(s) * GAS_CONSTANT * (s.t1 + ZERO_CELSIUS_K) / s.molar_mass), "c2 = √(γ R T1/M)"
     s.step("pipe_sound_speed", c2, equation, where, "m/s")
     s.step("noise_mach", 4 * flow / (pi * s.outlet_diameter**2 * rho2 * c2), "Mo = 4 m/(π D² ρ2 c2)", where)
     m2 = s.step("pipe_mach", 4 * flow / (pi * s.bore**2 * rho2 * c2), "M2 = 4 m/(π Di² ρ2 c2)", where)

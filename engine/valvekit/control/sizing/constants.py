@@ -21,3 +21,6 @@ TYPICAL_GAMMA = 1.4
 TYPICAL_RANGEABILITY = 50.0
 XT_PER_FL2 = 0.84
 KC_PER_FL2 = 0.8
+
+DENSE_FROM, DENSE_TO, LIGHTEST_DENSE = 0.97, 1.2, 0.6
+"""A dense fluid lies between the first two shares of its critical temperature, and above the last of that density."""

@@ -1,6 +1,16 @@
-"""The parts that size a control valve. The fluid's parts go between `PRESSURES` and `INPUTS`."""
+"""The parts that size a control valve. The fluid's parts go between `PRESSURES` and `REAL_GAS`."""
 
-from valvekit.control.sizing import fields, kernels, largest, opening, reference, rules, viscous, viscous_reference
+from valvekit.control.sizing import (
+    dense,
+    fields,
+    kernels,
+    largest,
+    opening,
+    reference,
+    rules,
+    viscous,
+    viscous_reference,
+)
 from valvekit.core.declaring.kind import Part
 
 PRESSURES = Part(
@@ -8,6 +18,12 @@ PRESSURES = Part(
     rules=rules.PRESSURE_RULES,
     stages=(kernels.resolve_pressures,),
     reference=reference.resolve_pressures,
+)
+REAL_GAS = Part(
+    work=("ideal_gamma", "other_limit", "other_choke", "other_loss"),
+    rules=(rules.DENSE_FLUID,),
+    stages=(dense.take_real_exponent,),
+    reference=reference.take_real_exponent,
 )
 INPUTS = Part(
     fields=fields.VALVE,
@@ -25,7 +41,7 @@ INPUTS = Part(
 TURBULENT = Part(
     outputs=fields.SIZING_OUTPUTS,
     work=("kv_top", "kv_bottom", "bare_limit", "choke_loss", "cavitation_dp"),
-    stages=(kernels.solve_liquid, kernels.solve_gas, kernels.size_turbulent),
+    stages=(kernels.solve_liquid, kernels.solve_gas, dense.solve_dense, kernels.size_turbulent, dense.finish_dense),
     reference=reference.size_turbulent,
 )
 VISCOUS = Part(

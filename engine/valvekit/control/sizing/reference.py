@@ -8,7 +8,7 @@ from typing import NamedTuple
 from valvekit.control.sizing import constants
 from valvekit.control.sizing import constants as typical
 from valvekit.control.sizing.constants import N2, N5, N6
-from valvekit.core.basics.constants import CV_PER_KV, WATER_CRITICAL_BAR, WATER_DENSITY
+from valvekit.core.basics.constants import CV_PER_KV, WATER_CRITICAL_BAR, WATER_DENSITY, ZERO_CELSIUS_K
 from valvekit.core.reporting.sheet import Line, Sheet
 
 IEC = "IEC 60534-2-1"
@@ -45,6 +45,34 @@ def resolve_pressures(s: Sheet) -> None:
     elif s.dp is not None:
         s.step("p2", s.p1 - s.dp, "P2 = P1 - ΔP")
     s.values["state_pressure"] = s.p1
+
+
+def take_real_exponent(s: Sheet) -> None:
+    inlet, gas = s.real_inlet, s.phase == "gas"
+    if not inlet or (s.looked_up_gamma if gas else s.looked_up_vapor_pressure_bara) is None:
+        return
+    model, kappa = s.real_fluid.constants, inlet.w**2 * inlet.rho / inlet.pascals
+    if gas:
+        s.values["ideal_gamma"] = s.gamma
+        s.values["looked_up_gamma"] = s.step("gamma", kappa, "the real isentropic exponent, w² ρ1/P1")
+    warmth, crowding = (s.t1 + ZERO_CELSIUS_K) / model.t_critical, inlet.rho / model.rho_critical
+    by_heat = (
+        (typical.DENSE_TO - warmth) / (typical.DENSE_TO - 1)
+        if gas
+        else (warmth - typical.DENSE_FROM) / (1 - typical.DENSE_FROM)
+    )
+    by_density = (crowding - typical.LIGHTEST_DENSE) / (1 - typical.LIGHTEST_DENSE) if gas else 1.0
+    if s.method == "dacheng" or min(by_heat, by_density) <= 0:
+        return
+    weight = s.step(
+        "dense_weight", min(by_heat, 1) * min(by_density, 1), "w: how far the other phase's equation counts"
+    )
+    if gas:
+        pv = (inlet.p_vapor or inlet.pascals) / 1e5
+        limit = s.p1 - (0.96 - 0.28 * sqrt(min(1e5 * pv / model.p_critical, 1))) * pv
+        s.step("other_limit", limit / weight, "(P1 - FF Pv)/w, as for a liquid at its critical point", unit="bar")
+    else:
+        s.step("other_limit", kappa / 1.4 * s.p1 / weight, "Fγ P1/w, with the liquid's isentropic exponent", unit="bar")
 
 
 def complete_inputs(s: Sheet) -> None:
@@ -95,6 +123,35 @@ def _reducers(s: Sheet) -> None:
 
 
 def at_kv(s: Sheet, kv: float) -> Point:
+    """A dense fluid passes the lower of its flows as a gas and as a liquid."""
+    if s.other_limit is None:
+        return _in_one_phase(s, kv)
+    return min((_as(s, phase, kv, s.dp) for phase in ("gas", "liquid")), key=lambda point: point.flow)
+
+
+def _as(s: Sheet, phase: str, kv: float, dp: float) -> Point:
+    """A dense fluid by one phase's equation."""
+    other: dict[str, float] = {}
+    if phase != s.phase:
+        other = {"fl": s.fl or min(sqrt(s.xt / typical.XT_PER_FL2), 1.0), "xt": s.xt or typical.XT_PER_FL2 * s.fl**2}
+        other |= {"f_gamma": s.other_limit / s.p1, "ff": 1.0, "vapor_pressure": s.p1 - s.other_limit}
+    with s.trying(phase=phase, dp=dp, **other):
+        return _in_one_phase(s, kv)
+
+
+def choked_drop(s: Sheet, kv: float) -> float | None:
+    """The least drop that gives the most flow."""
+    if s.other_limit is None:
+        return at_kv(s, kv).dp_choked
+    size = max(kv, 1e-9)
+    first, second = sorted(("gas", "liquid"), key=lambda phase: _as(s, phase, size, inf).flow)
+    most, low, high = _as(s, first, size, inf).flow, *(_as(s, each, kv, inf).dp_choked for each in (first, second))
+    if low is None or high is None or _as(s, second, size, low).flow >= most:
+        return low
+    return bisect(lambda dp: _as(s, second, size, dp).flow >= most, low, high)
+
+
+def _in_one_phase(s: Sheet, kv: float) -> Point:
     """Turbulent flow through a Kv. An outlet expander can leave Fp undefined; the flow is then choked."""
     ratio_squared = (kv / s.valve_size**2) ** 2 if s.valve_size else 0.0
     under_root = 1 + s.k_sum / N2 * ratio_squared
@@ -146,7 +203,10 @@ def size_turbulent(s: Sheet) -> None:
         return
     point = at_kv(s, kv)
     s.step("fp", point.fp, "Fp = (1 + ΣK/N2 (C/d²)²)^-½", _FITTINGS)
-    if liquid:
+    if s.other_limit is not None:
+        clause, equation = f"{IEC}, both phases", "the lower of the flows as a gas and as a liquid"
+        s.step("dp_choked_bar", choked_drop(s, kv), "the least drop at which that flow stops rising", clause)
+    elif liquid:
         s.step("flp", point.recovery, "FLP = FL (1 + FL² (K1 + KB1)/N2 (C/d²)²)^-½", _FITTINGS)
         s.step("dp_choked_bar", point.dp_choked, "ΔPchoked = (FLP/Fp)² (P1 - FF Pv)", clause)
     else:

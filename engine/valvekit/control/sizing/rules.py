@@ -102,6 +102,14 @@ SIZING_RULES = (
     ),
 )
 
+DENSE_FLUID = Rule(
+    "dense_fluid",
+    "info",
+    "A known fluid near its critical temperature needs a larger Kv by the other phase's equation.",
+    "The fluid is dense, and neither a gas nor a liquid. Both equations were solved, and that of the other phase than "
+    "{phase} gives the Kv, being the larger.",
+)
+
 VERDICTS = (
     Rule(
         "undersized",

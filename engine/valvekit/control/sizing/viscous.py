@@ -5,6 +5,7 @@ from math import nan, sqrt
 import numpy as np
 
 from valvekit.control.sizing.constants import LARGEST_KV_PER_D2, N2, N4, TURBULENT_REYNOLDS, TYPICAL_FD, TYPICAL_FL
+from valvekit.control.sizing.dense import lower_flow
 from valvekit.control.sizing.equations import turbulent_flow
 from valvekit.control.sizing.fields import FLASHING, NON_TURBULENT
 from valvekit.control.sizing.kernels import screen_viscous
@@ -84,7 +85,8 @@ def _spare_kv(kv: float, r: Row) -> float:
 @subroutine
 def _spare_flow(flow: float, r: Row) -> float:
     kv = r.rated_kv * factor_at(r, r.rated_kv, valve_reynolds(r, r.rated_kv, flow))
-    return turbulent_flow(compressible(r), kv, r.density, r.dp, r.bare_limit, r.piping_loss, r.choke_loss) - flow
+    passed = turbulent_flow(compressible(r), kv, r.density, r.dp, r.bare_limit, r.piping_loss, r.choke_loss)
+    return lower_flow(r, passed, kv, r.dp) - flow
 
 
 @subroutine

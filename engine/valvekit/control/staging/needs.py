@@ -19,7 +19,7 @@ from valvekit.properties.fields import LIQUID
 Floats = NDArray[np.float64]
 
 SLOTS = (
-    *("phase", "regime", "mass_flow", "p1", "p2", "dp", "vapor_pressure", "gamma", "trim_stages"),
+    *("phase", "regime", "mass_flow", "p1", "p2", "dp", "vapor_pressure", "gamma", "ideal_gamma", "trim_stages"),
     *("noise_dba", "noise_max_dba", "noise_mach", "noise_onset", "trim_attenuation"),
 )
 _ROUNDING = 1e-9
@@ -53,7 +53,7 @@ def _for_liquid(slots: Mapping[str, Floats], left: Floats) -> list[Floats]:
 def _for_gas(slots: Mapping[str, Floats]) -> list[Floats]:
     excess, gamma = (
         slots["noise_dba"] - slots["noise_max_dba"] + np.nan_to_num(slots["trim_attenuation"]),
-        slots["gamma"],
+        np.where(np.isnan(slots["ideal_gamma"]), slots["gamma"], slots["ideal_gamma"]),
     )
     remedy = np.select(
         [excess <= method.CAGE_DB, excess <= method.MULTI_STAGE_DB], [method.CAGE, method.STAGED], method.BEYOND

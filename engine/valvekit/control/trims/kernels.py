@@ -6,6 +6,7 @@ import numpy as np
 
 from valvekit.control.inverse.flow import flow_through, spare_flow
 from valvekit.control.sizing.constants import NEXT_SIZE, SMALLEST_SIZES, TYPICAL_RANGEABILITY, XT_PER_FL2
+from valvekit.control.sizing.dense import other_terms
 from valvekit.control.sizing.fields import DACHENG
 from valvekit.control.trims import catalogue as listed
 from valvekit.control.trims.catalogue import FIRST_LISTED, SIZE, STYLE_CODE, catalogue_of, curve_table, numbers_rows
@@ -173,6 +174,7 @@ def solve_travel(r: Row, table: Table) -> None:
         return
     set_travel(r, table, 100.0)
     r.model_bare_limit, r.model_choke_loss = row_choke_terms(r, compressible(r))
+    _, r.other_choke, r.other_loss = other_terms(r)
     r.model_capacity = flow_through(r, r.rated_kv, r.dp) if known(r.dp) else nan
     if r.solving == 1.0:
         set_travel(r, table, r.opening)

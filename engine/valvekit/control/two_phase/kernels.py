@@ -33,13 +33,16 @@ def check_single_phase(r: Row) -> None:
 
 
 @inline
+def check_fraction(r: Row) -> None:
+    """Against the flows of the phases."""
+    apart = abs(r.gas_fraction - r.gas_share) > _SAME_SHARE * r.gas_share + _ROUNDED_SHARE
+    flag(r, "conflicting_gas_fraction", r.mass_flow > 0.0 and apart)
+
+
+@inline
 def _take_flows(r: Row) -> None:
     """Flows side by side say nothing of the mixture. It matters where it decides a blank vapour pressure."""
-    flag(
-        r,
-        "conflicting_gas_fraction",
-        r.mass_flow > 0.0 and abs(r.gas_fraction - r.gas_share) > _SAME_SHARE * r.gas_share + _ROUNDED_SHARE,
-    )
+    check_fraction(r)
     r.gas_fraction = r.gas_share
     assume(r, "mixture", LIQUID_VAPOR if known(r.gas_is_steam) else LIQUID_GAS, blank(r.vapor_pressure))
 

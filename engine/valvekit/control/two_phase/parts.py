@@ -20,25 +20,28 @@ WATER = Part(
     stages=(water.look_up_phases,),
     reference=water.reference,
 )
+FRACTION_RULES = (
+    Rule(
+        "gas_fraction_of_one_phase",
+        "error",
+        "A liquid has a gas fraction above 0, or a gas or steam has one below 1.",
+        "gas_fraction is {gas_fraction}, but the phase is {phase}. Set the phase to two_phase, or leave "
+        "gas_fraction blank if the inlet has one phase.",
+        "gas_fraction",
+    ),
+    Rule(
+        "conflicting_gas_fraction",
+        "error",
+        "The gas fraction is not what the flows of the phases give.",
+        "gas_fraction does not match the liquid and vapour flows, which give {gas_share} by mass. Leave it "
+        "blank, or correct the flows.",
+        "gas_share",
+    ),
+)
 INPUTS = Part(
     fields=FIELDS,
     rules=(
-        Rule(
-            "gas_fraction_of_one_phase",
-            "error",
-            "A liquid has a gas fraction above 0, or a gas or steam has one below 1.",
-            "gas_fraction is {gas_fraction}, but the phase is {phase}. Set the phase to two_phase, or leave "
-            "gas_fraction blank if the inlet has one phase.",
-            "gas_fraction",
-        ),
-        Rule(
-            "conflicting_gas_fraction",
-            "error",
-            "The gas fraction is not what the flows of the phases give.",
-            "gas_fraction does not match the liquid and vapour flows, which give {gas_share} by mass. Leave it "
-            "blank, or correct the flows.",
-            "gas_share",
-        ),
+        *FRACTION_RULES,
         Rule(
             "no_liquid_at_inlet",
             "error",

@@ -126,14 +126,14 @@ _REWORDED = {
     "liquid_density": {
         "help": "Density of the liquid, in a two-phase inlet or a table that has both phases.",
         "low": 10.0,
-        "assumption": "from sg, taken as the liquid's, or else for water from IAPWS-IF97",
+        "assumption": "from sg, taken as the liquid's, or else that of the named fluid",
         "assumption_severity": "info",
         "mend": "Enter it, or the liquid's sg. On a two-phase row, density_kg_m3 is the mixture's.",
     },
     "gas_density": {
         "help": "Density of the gas or vapour at the inlet, in a two-phase inlet or a table that has both phases.",
         "high": 2000.0,
-        "assumption": "that of saturated steam by IAPWS-IF97",
+        "assumption": "that of the named fluid's own vapour",
         "assumption_severity": "info",
         "mend": "Enter it, or the gas's molar_mass and t1_c.",
     },

@@ -73,6 +73,11 @@ class Fluid:
             return coolprop.saturated_misfit(fractions, state.pascals, state.quality, state.kelvin, state.rho, state.h)
         return coolprop.misfit(fractions, state.pascals, state.kelvin, state.rho, state.h, state.w)
 
+    def outlet_misfit(self, inlet: State, outlet: State) -> float | None:
+        """Of both ends of a path at constant enthalpy."""
+        misfits = [each for each in (self.misfit(inlet), self.misfit(outlet)) if each is not None]
+        return max(misfits, default=None)
+
     def throat_misfit(self, inlet: State, back_bar: float, throat: State) -> float:
         """Against a plain scan for the first peak of the flux, and against CoolProp at both ends."""
         low, high, state = max(1e5 * back_bar, 1e-4 * inlet.pascals), inlet.pascals, inlet

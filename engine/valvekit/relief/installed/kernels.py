@@ -13,7 +13,7 @@ from valvekit.core.declaring.stages import kernel
 from valvekit.piping.constants import TYPICAL_GAS_VISCOSITY_CP
 from valvekit.properties.fields import GAS, LIQUID, STEAM, TWO_PHASE
 from valvekit.properties.kernels import compressible, need_density
-from valvekit.relief.constants import CURVES_END_PCT, LEAST_REYNOLDS
+from valvekit.relief.constants import CURVES_END_PCT, LEAST_REYNOLDS, LEAST_Z
 from valvekit.relief.installed import constants as c
 from valvekit.relief.installed.flow import Fluid, Pipe, inlet_drop, outlet_rise, throat_flux
 from valvekit.relief.installed.pipes import has_pipes
@@ -59,7 +59,8 @@ def _fluid(r: Row) -> Fluid:
     pressure = 1e5 * r.state_pressure
     if compressible(r):
         return Fluid(pressure, r.density, r.exponent, 0.0, inf)
-    omega = 9.0 * (r.density / r.density_90 - 1.0) if r.standard == API and r.density_90 < r.density else inf
+    flashes = (r.standard == API or known(r.flashes_by_model)) and r.density_90 < r.density
+    omega = 9.0 * (r.density / r.density_90 - 1.0) if flashes else inf
     subcooled = r.phase == LIQUID and below(r.vapor_pressure, r.state_pressure)
     return Fluid(pressure, r.density, nan, 1e5 * r.vapor_pressure if subcooled else pressure, omega)
 
@@ -165,6 +166,7 @@ def _report(r: Row, site: Installation, flow: float) -> None:
     choked = throat_flux(fluid, inlet, back)[1]
     r.choked = 1.0 * choked
     if compressible(r):
+        flag(r, "real_gas_pipes", r.phase == GAS and below(r.z, LEAST_Z) and known(r.integrated))
         r.pressure_ratio = back / inlet
         r.back_factor = valve_flux(site.valve, fluid, inlet, back) / throat_flux(fluid, inlet, c.LEAST_BACK_PA)[0]
         flag(r, "subcritical_steam", r.phase == STEAM and r.standard != ISO and not choked)

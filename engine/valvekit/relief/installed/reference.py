@@ -115,7 +115,7 @@ def _curve(s: Sheet, share: float) -> float:
 def _fluid(s: Sheet) -> Gas | Liquid:
     if s.phase in ("gas", "steam"):
         return Gas(s.state_pressure, s.density, s.exponent, min(s.z or 1.0, 1.0) if s.phase == "gas" else 1.0)
-    known = s.standard == "api520" and s.density_90 is not None and s.density_90 < s.density
+    known = (s.standard == "api520" or s.flashes_by_model) and s.density_90 is not None and s.density_90 < s.density
     subcooled = s.phase == "liquid" and exceeds(s.state_pressure, s.vapor_pressure)
     saturation = s.vapor_pressure if subcooled else s.state_pressure
     return Liquid(s.state_pressure, s.density, saturation, 9 * (s.density / s.density_90 - 1) if known else None)

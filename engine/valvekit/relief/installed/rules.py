@@ -171,6 +171,14 @@ SIZING = (
         "pipe_viscosity",
     ),
     Rule(
+        "real_gas_pipes",
+        "warning",
+        "A dense gas's nozzle is integrated, but its pipes are worked out as for an ideal gas.",
+        "The gas has a Z of {z}, but the pipes' losses, and what they take from the capacity, are worked out as for an "
+        "ideal gas of its density. Allow more margin, or check the pipes with a real-gas method.",
+        "z",
+    ),
+    Rule(
         "two_phase_pipes",
         "info",
         "Two phases flow in a pipe.",

@@ -53,6 +53,13 @@ _COPIED = {
     "bare_limit": Field("upstream_choke", "Its choked drop without reducers.", units.PRESSURE_DROP, hidden=True),
     "piping_loss": Field("upstream_piping_loss", "Its reducers' ΣK/(N2 d⁴).", hidden=True),
     "choke_loss": Field("upstream_inlet_loss", "Its inlet reducer's like term in FLP or xTP.", hidden=True),
+    "other_choke": Field(
+        "upstream_other_choke",
+        "A dense fluid's choked drop by the other phase's equation.",
+        units.PRESSURE_DROP,
+        hidden=True,
+    ),
+    "other_loss": Field("upstream_other_loss", "The inlet reducer's term in that equation.", hidden=True),
 }
 _ASSUMED = Field("upstream_assumed", "Which of its FL, xT, gamma and Z were assumed: a bit for each.", hidden=True)
 _NUMBERS = (_STATE, *_COPIED.values(), _ASSUMED)
@@ -67,15 +74,28 @@ _ASSUMED_WORDS = tuple(
 
 
 @inline
-def _flow(state: float, kv: float, p1: float, density: float, choke: float, a: float, m: float, p2: float) -> float:
-    return turbulent_flow(state != _AS_LIQUID, kv, density, p1 - p2, choke, a, m) if p1 > p2 else 0.0
+def _flow(
+    state: float,
+    kv: float,
+    p1: float,
+    density: float,
+    choke: float,
+    a: float,
+    m: float,
+    other: float,
+    n: float,
+    p2: float,
+) -> float:
+    own = turbulent_flow(state != _AS_LIQUID, kv, density, p1 - p2, choke, a, m)
+    dense = turbulent_flow(state == _AS_LIQUID, kv, density, p1 - p2, other, a, n)
+    return (dense if dense < own else own) if p1 > p2 else 0.0
 
 
 @compiled
 def _flows(cases: NDArray[np.float64], flows: NDArray[np.float64]) -> None:
     for i in range(len(flows)):
         case = cases[i]
-        flows[i] = _flow(case[0], case[1], case[2], case[3], case[4], case[5], case[6], case[7])
+        flows[i] = _flow(case[0], case[1], case[2], case[3], case[4], case[5], case[6], case[7], case[8], case[9])
 
 
 def attach(kind: Kind, frame: pl.DataFrame, control_valves: pl.DataFrame | None, settings: Settings) -> pl.DataFrame:
@@ -83,8 +103,9 @@ def attach(kind: Kind, frame: pl.DataFrame, control_valves: pl.DataFrame | None,
     columns, hidden = [field.column for field in _NUMBERS], [field.column for field in _HIDDEN]
     if not any(each.stem == "upstream_valve" for each in bind(kind, tuple(frame.columns))):
         return frame.drop(hidden, strict=False) if _STATE.column in frame.columns else frame
-    if control_valves is None and {*hidden} <= {*frame.columns}:
-        return _keep_current(Run(kind, frame, settings))
+    if control_valves is None and {_STATE.column, _SOURCE.column} <= {*frame.columns}:
+        lacking = (pl.lit(None, pl.Float64).alias(name) for name in hidden if name not in frame.columns)
+        return _keep_current(Run(kind, frame.with_columns(*lacking), settings))
     frame = frame.drop(hidden, strict=False)
     run = Run(kind, frame, settings)
     tags = _tags(run, "upstream_valve")
@@ -163,6 +184,7 @@ def _as_gas(slots: dict[str, Floats]) -> dict[str, Floats]:
     return slots | {
         "density": slots["p1"],
         "bare_limit": xt * slots["p1"],
+        "other_choke": np.full(len(xt), np.nan),
         "choke_loss": slots["inlet_loss"] * xt * N2 / N5,
     }
 
@@ -179,8 +201,8 @@ def upstream_load(r: Row) -> None:
     if state == _FOR_BLOW_BY:
         load = blow_by_flow(r)
     else:
-        a, m = r.upstream_piping_loss, r.upstream_inlet_loss
-        load = _flow(state, r.upstream_kv, r.upstream_p1, r.upstream_density, r.upstream_choke, a, m, p2)
+        a, m, other, n = r.upstream_piping_loss, r.upstream_inlet_loss, r.upstream_other_choke, r.upstream_other_loss
+        load = _flow(state, r.upstream_kv, r.upstream_p1, r.upstream_density, r.upstream_choke, a, m, other, n, p2)
     p1 = r.upstream_p1
     flag(r, "unknown_upstream_valve", _UNKNOWN <= state <= _NO_TABLE)
     flag(r, "unusable_upstream_valve", state > _NO_TABLE or blank(load))
@@ -190,24 +212,29 @@ def upstream_load(r: Row) -> None:
     offer_load(r, load)
 
 
+def _write_flow(s: Sheet, liquid: bool, choke: float, inlet_loss: float) -> float:
+    clause, kv, drop = f"IEC 60534-2-1, {s.upstream_valve} fully open", s.upstream_kv, s.upstream_dp
+    # Fp² times a drop, since an outlet expander can leave Fp itself undefined.
+    piping, choked = 1 + s.upstream_piping_loss * kv**2, choke / (1 + inlet_loss * kv**2)
+    sizing = min(drop / piping, choked) if piping > 0 else choked * (drop > 0)
+    if liquid:
+        load = s.upstream_density * kv * sqrt(sizing / (s.upstream_density / WATER_DENSITY))
+        return s.step("upstream_load", float(load), "W = ρ1 C Fp √(min(ΔP, ΔPchoked)/G)", clause, "kg/h")
+    load = N6 * kv * (1 - sizing / (3 * choked)) * sqrt(sizing * s.upstream_density)
+    return s.step("upstream_load", float(load), "W = N6 C Fp Y √(min(ΔP, ΔPchoked) ρ1)", clause, "kg/h")
+
+
 def _reference(s: Sheet) -> None:
     if s.upstream_state is None:
         return
     if s.upstream_state == _FOR_BLOW_BY:
         write_blow_by_gas(s)
-    clause, kv = f"IEC 60534-2-1, {s.upstream_valve} fully open", s.upstream_kv
-    drop = s.step(
-        "upstream_dp", max(0.0, s.upstream_p1 - s.state_pressure), "ΔP down to the relieving pressure", unit="bar"
-    )
-    # Fp² times a drop, since an outlet expander can leave Fp itself undefined.
-    piping, choked = 1 + s.upstream_piping_loss * kv**2, s.upstream_choke / (1 + s.upstream_inlet_loss * kv**2)
-    sizing = min(drop / piping, choked) if piping > 0 else choked * (drop > 0)
-    if s.upstream_state == _AS_LIQUID:
-        load = s.upstream_density * kv * sqrt(sizing / (s.upstream_density / WATER_DENSITY))
-        s.step("upstream_load", load, "W = ρ1 C Fp √(min(ΔP, ΔPchoked)/G)", clause, "kg/h")
-    else:
-        load = N6 * kv * (1 - sizing / (3 * choked)) * sqrt(sizing * s.upstream_density)
-        s.step("upstream_load", load, "W = N6 C Fp Y √(min(ΔP, ΔPchoked) ρ1)", clause, "kg/h")
+    s.step("upstream_dp", max(0.0, s.upstream_p1 - s.state_pressure), "ΔP down to the relieving pressure", unit="bar")
+    liquid = s.upstream_state == _AS_LIQUID
+    load = _write_flow(s, liquid, s.upstream_choke, s.upstream_inlet_loss)
+    if s.upstream_other_choke is not None:
+        other = _write_flow(s, not liquid, s.upstream_other_choke, s.upstream_other_loss)
+        load = s.step("upstream_load", min(load, other), "the lower, for a dense fluid", unit="kg/h")
     s.step("mass_flow", max(load, s.mass_flow or 0.0), "W: the largest load on the row")
 
 

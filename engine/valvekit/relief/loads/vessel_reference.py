@@ -4,7 +4,10 @@ from collections.abc import Callable
 from math import acos, asin, cos, cosh, hypot, pi, sin, sinh, sqrt, tanh
 
 from valvekit.core.reporting.sheet import Sheet
+from valvekit.properties.substances import named
 from valvekit.relief.loads import constants as c
+from valvekit.relief.sizing.fields import FLOWS
+from valvekit.relief.sizing.fire_names import names_a_fire
 
 _CLAUSE = "API 521, wetted area"
 
@@ -58,7 +61,9 @@ def find_heated_wall(s: Sheet) -> None:
     if s.wetted_area is None and (dry or s.exposed_area is not None):
         s.values["wetted_area"] = 0.0
     complete = s.vessel_shape and s.vessel_diameter and (s.vessel_shape == "sphere" or s.vessel_length is not None)
-    if not complete or not (dry or s.latent_heat):
+    is_known = s.phase == "steam" or s.composition or (s.fluid and named(s.fluid, s.settings))
+    loaded = any(s.values.get(name) for name in FLOWS)
+    if not complete or not (dry or s.latent_heat or (is_known and names_a_fire(s.case or "") and not loaded)):
         return
     radius = s.vessel_diameter / 2
     depth = 1.0 if s.vessel_shape == "sphere" else c.HEAD_DEPTHS[s.assume("vessel_heads", "ellipsoidal")]

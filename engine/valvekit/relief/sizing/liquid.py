@@ -42,7 +42,7 @@ def liquid_flux(r: Row) -> None:
     """API 520: A = 11.78 Q √(G/ΔP). ISO 4126-7: W = 1.61 A √(ρ ΔP).
 
     Where the liquid flashes and the omega method cannot be used, only the drop to the vapour pressure
-    counts: the true flux is never less.
+    counts. That is on the safe side, unless the liquid is hot enough to expand on the way.
     """
     if r.phase != LIQUID:
         return
@@ -52,10 +52,10 @@ def liquid_flux(r: Row) -> None:
     assume(r, "vapor_pressure", 0.0, not omega_method)
     vapor = r.vapor_pressure
     flashes, boils = above(vapor, outlet), known(vapor) and not below(vapor, inlet)
-    flag(r, "boiling_at_inlet", above(vapor, inlet) or (boils and r.standard == ISO))
+    flag(r, "boiling_at_inlet", blank(r.flashes_by_model) and (above(vapor, inlet) or (boils and r.standard == ISO)))
     need(r, "density_90", boils)
-    flag(r, "flashing_liquid", flashes and not (omega_method and r.standard == API))
-    drop = inlet - (vapor if flashes else outlet)
+    flag(r, "flashing_liquid", flashes and not (omega_method and r.standard == API) and blank(r.flashes_by_model))
+    drop = max(inlet - (vapor if flashes else outlet), 0.0)
     r.flux = (_API_FLUX if r.standard == API else _ISO_FLUX) * sqrt(r.density * drop)
     r.choked, r.back_factor = 1.0 if flashes else 0.0, either(r.kw, 1.0)
 

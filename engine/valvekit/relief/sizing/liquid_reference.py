@@ -21,12 +21,12 @@ def find_flux(s: Sheet) -> None:
         _subcooled(s)
         return
     s.step("choked", flashes, "Pv > P2: the liquid flashes")
-    drop = s.state_pressure - (s.vapor_pressure if flashes else s.p2)
+    drop = max(s.state_pressure - (s.vapor_pressure if flashes else s.p2), 0.0)
     s.step("drop", drop, "ΔP = P1 - Pv" if flashes else "ΔP = P1 - P2", unit="bar")
     if s.standard == "iso4126":
         s.step("flux", 1.61 * sqrt(drop * s.density), "G = 1.61 √(ΔP ρ1)", f"{ISO}, liquid", FLUX)
     else:
-        litres_a_minute = 1 / (11.78 * sqrt(s.density / WATER_DENSITY / (100 * drop)))
+        litres_a_minute = sqrt(100 * drop / (s.density / WATER_DENSITY)) / 11.78
         equation = "G from A = 11.78 Q √(sg/ΔP), in L/min and kPa"
         s.step("flux", litres_a_minute * 0.06 * s.density, equation, f"{API}, liquid", FLUX)
 

@@ -1,7 +1,19 @@
 """The parts that size a safety valve. The fluid's parts go between `PRESSURES` and `VALVE`."""
 
 from valvekit.core.declaring.kind import Part
-from valvekit.relief.sizing import capacity, fields, gas, liquid, nozzle, reference, rules, scenario, steam, valve
+from valvekit.relief.sizing import (
+    capacity,
+    fields,
+    gas,
+    integration,
+    liquid,
+    nozzle,
+    reference,
+    rules,
+    scenario,
+    steam,
+    valve,
+)
 
 PRESSURES = Part(
     fields=fields.PRESSURES,
@@ -26,15 +38,18 @@ VALVE = Part(
 )
 FLUX = Part(
     fields=(*fields.STEAM, *fields.LIQUID),
+    outputs=(integration.METHOD,),
     work=(
         *("flux", "unfinished", "critical_ratio", "pressure_ratio", "nozzle_factor", "back_factor"),
         *("steam_factor", "wetness_factor", "omega", "reynolds", "kv_at_load", "kv_at_capacity"),
+        *integration.WORK,
     ),
-    rules=(*rules.GAS, *rules.STEAM, *rules.LIQUID),
+    rules=(*rules.GAS, *rules.STEAM, *rules.LIQUID, *integration.RULES),
     stages=(
         *(steam.iso_steam, gas.imply_compressibility, gas.question_density, gas.critical_gas, steam.critical_steam),
         *(nozzle.screen_nozzle, nozzle.finish_nozzle),
-        *(liquid.liquid_flux, liquid.omega_flux, liquid.correct_for_viscosity),
+        *(liquid.liquid_flux, liquid.omega_flux),
+        *(integration.integrate_nozzle, integration.name_method, liquid.correct_for_viscosity),
     ),
     reference=reference.find_flux,
 )

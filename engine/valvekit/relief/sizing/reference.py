@@ -6,7 +6,7 @@ from valvekit.core.reporting.sheet import Sheet
 from valvekit.properties.water_reference import saturation_temperature
 from valvekit.relief import constants as c
 from valvekit.relief.printed import API, NAMES, NBT, exceeds, read_curve
-from valvekit.relief.sizing import gas_reference, liquid_reference
+from valvekit.relief.sizing import gas_reference, integration, liquid_reference
 from valvekit.relief.sizing.fields import FLOWS
 from valvekit.relief.sizing.fire_names import names_a_fire
 
@@ -102,11 +102,12 @@ def bellows_factor(s: Sheet, share: float) -> float:
 
 def find_flux(s: Sheet) -> None:
     """Leave `flux` in kg/h for each mm², and the `back_factor` that multiplies it."""
-    s.values["back_factor"] = _back_pressure_factor(s)
+    s.values["back_factor"] = s.values["maker_factor"] = _back_pressure_factor(s)
     if s.phase in ("gas", "steam"):
         gas_reference.find_flux(s)
     else:
         liquid_reference.find_flux(s)
+    integration.reference(s)
 
 
 def size_orifice(s: Sheet) -> None:

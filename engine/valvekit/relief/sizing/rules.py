@@ -151,8 +151,8 @@ GAS = (
         "warning",
         "A gas's compressibility factor, given or implied by its density, is outside 0.8 to 1.1.",
         "The row's values give a Z of {z}, outside the range of 0.8 to 1.1 in which the gas equation is reliable. "
-        "Check the result with the real gas's isentropic exponent as gamma: near condensation it is lower, and the "
-        "valve passes less.",
+        "Name the fluid and leave gamma blank, or check the result with the real isentropic exponent as gamma: near "
+        "condensation it is lower, and the valve passes less.",
         "z",
     ),
     Rule(
@@ -266,8 +266,8 @@ LIQUID = (
         "warning",
         "The liquid flashes in the valve, and the omega method cannot be used.",
         "The liquid flashes, which is outside the range of the liquid equation. Only the drop to its vapour pressure "
-        "of {vapor_pressure} bara is counted, which is on the safe side. For the omega method, use api520 and enter "
-        "density_90_kg_m3.",
+        "of {vapor_pressure} bara is counted. That is on the safe side for a cool liquid, but not for one near its "
+        "critical temperature. Name the fluid, or use api520 and enter density_90_kg_m3.",
         "vapor_pressure",
     ),
     Rule(
