@@ -65,6 +65,8 @@ def compare_with_nozzle(r: Row) -> None:
     recovery = fl + (sqrt(either(r.xt, XT_PER_FL2 * fl * fl) / _XT_OF_NOZZLE) - fl) * r.real_quality
     whole_inlet(r, inlet)
     find_throat(r.fluid_model, inlet, throat, 1e5 * (r.p1 - r.dp / recovery**2))
+    if throat.frozen:
+        return
     flux = throat.flux * sqrt(r.density / inlet.rho)
     r.equilibrium_kv = r.mass_flow / (_PER_KV * recovery * flux * either(r.fp, 1.0))
     ratio = r.equilibrium_kv / r.required_kv
@@ -93,7 +95,7 @@ def _compare_with_nozzle(s: Sheet) -> None:
     recovery = (1 - x) * fl + x * sqrt((s.xt or XT_PER_FL2 * fl**2) / _XT_OF_NOZZLE)
     s.step("nozzle_recovery", recovery, "R = (1 - x) FL + x √(xT/0.527)")
     throat = fluid.throat(inlet, back := s.p1 - s.dp / recovery**2)
-    if throat.flux is None:
+    if throat.flux is None or throat.frozen:
         return
     flux = s.look_up("nozzle_flux", throat.flux, "An isentropic nozzle in equilibrium, to P1 - ΔP/R²", "kg/(s m²)")
     s.checks["equilibrium_kv"] = partial(fluid.throat_misfit, inlet, back, throat)

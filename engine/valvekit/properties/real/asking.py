@@ -78,8 +78,10 @@ class Fluid:
         misfits = [each for each in (self.misfit(inlet), self.misfit(outlet)) if each is not None]
         return max(misfits, default=None)
 
-    def throat_misfit(self, inlet: State, back_bar: float, throat: State) -> float:
+    def throat_misfit(self, inlet: State, back_bar: float, throat: State) -> float | None:
         """Against a plain scan for the first peak of the flux, and against CoolProp at both ends."""
+        if throat.frozen or inlet.beyond == asked.TWO_LIQUIDS:
+            return self.misfit(inlet)
         low, high, state = max(1e5 * back_bar, 1e-4 * inlet.pascals), inlet.pascals, inlet
         best = 0.0
         for count in (40, *[8] * 8):
@@ -91,4 +93,4 @@ class Fluid:
                     break
             peak = fluxes.index(max(fluxes))
             best, high, low = max(best, fluxes[peak]), pressures[max(peak - 1, 0)], pressures[min(peak + 1, count)]
-        return max(abs(throat.flux / best - 1), self.misfit(inlet) or 0.0, (throat.rho and self.misfit(throat)) or 0.0)
+        return max(abs(best / throat.flux - 1), self.misfit(inlet) or 0.0, (throat.rho and self.misfit(throat)) or 0.0)

@@ -4,7 +4,7 @@ Threads share the table without a lock. An entry carries a hash of all its words
 """
 
 from valvekit.core.compiling.jit import compact, inline
-from valvekit.core.compiling.memory import float_bits, ints_at
+from valvekit.core.compiling.memory import bits_float, float_bits, ints_at
 from valvekit.core.compiling.records import Record, address_of
 from valvekit.properties.real.state import PLAIN_FIELDS, local_state
 
@@ -14,6 +14,12 @@ Key = tuple[float, float, float, float, float]
 _KEY, _ENTRIES = 5, 1 << 16
 _ENTRY = _KEY + PLAIN_FIELDS + 1
 WORDS = _ENTRY * _ENTRIES
+
+
+@inline
+def rounded(value: float) -> float:
+    """To 36 bits. Two ways to the same pressure then ask the same question, whose answer may turn on its last bit."""
+    return bits_float((float_bits(value) + 0x8000) & ~0xFFFF)
 
 
 @inline

@@ -20,7 +20,7 @@ from valvekit.properties.real.blend import (
     take_feed,
 )
 from valvekit.properties.real.equilibrium import is_unstable, set_wilson, split, wilson_slope
-from valvekit.properties.real.memo import recall, remember
+from valvekit.properties.real.memo import recall, remember, rounded
 from valvekit.properties.real.mixture_viscosity import viscosity_of
 from valvekit.properties.real.solving import find_temperature
 from valvekit.properties.real.state import is_split, local_state, state_at
@@ -200,6 +200,8 @@ def answer(model: int, address: int, question: int) -> int:
     mixture, state, feed, liquid = mixture_at(model), state_at(address), local_blend(), local_blend()
     take_feed(mixture, feed)
     state.frozen = 0.0
+    if question <= asked.OUTLET or question == asked.WHOLE_INLET:
+        state.pascals, state.kelvin = rounded(state.pascals), rounded(state.kelvin)
     if question <= asked.OUTLET:
         _at_an_end(mixture, feed, state, question)
     elif question == asked.AT_DENSITY:
@@ -211,6 +213,8 @@ def answer(model: int, address: int, question: int) -> int:
         _in_phase((mixture, feed), state)
     elif question == asked.AT_TEMPERATURE or question == asked.WHOLE_INLET:
         _at_temperature(mixture, feed, liquid, state)
+        # A path then starts alike from this record and from a copy of its plain fields.
+        state.ln_k[0] = nan
     elif question == asked.SATURATED:
         state.kelvin = mixture.t_critical
         if not _edge(mixture, state, goals.FOR_TEMPERATURE, state.quality, _ROUNDS):

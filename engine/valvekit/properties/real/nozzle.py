@@ -2,10 +2,10 @@
 
 from math import exp, log, nan, sqrt
 
-from valvekit.core.compiling.fastmath import blank, known
+from valvekit.core.compiling.fastmath import blank
 from valvekit.core.compiling.jit import compact
 from valvekit.core.compiling.records import Record
-from valvekit.properties.real.memo import recall, remember
+from valvekit.properties.real.memo import recall, remember, rounded
 from valvekit.properties.real.state import (
     AT_ENTROPY,
     UNSPLIT_AT_ENTROPY,
@@ -17,16 +17,24 @@ from valvekit.properties.real.state import (
 
 _STRIDE, _GOLDEN, _SECTIONS = 0.85, 0.3819660112501051, 27
 _LOWEST_RATIO = 1e-4
+_NO_STATE, _FALSE_STATE = -1.0, -2.0
+"""In the place of a flux. Near its critical point, a mixture's flash may settle on a false state."""
 
 
 @compact
 def _flux_at(model: float, inlet: Record, state: Record, pascals: float, question: int) -> float:
-    """-1 where the model has no state. `state` holds one nearby."""
+    """`state` holds one nearby. As dh = dP/ρ, the fall in enthalpy is bound by the densities at the two ends."""
     if blank(state.rho):
         copy_state(inlet, state)
     state.pascals, state.s = pascals, inlet.s
     ask(model, state, question)
-    return state.rho * sqrt(2.0 * max(inlet.h - state.h, 0.0)) if known(state.rho) else -1.0
+    if blank(state.rho):
+        return _NO_STATE
+    fall, drop = inlet.h - state.h, inlet.pascals - pascals
+    if not 0.97 * drop / inlet.rho - 1e-3 < fall < 1.03 * drop / state.rho + 1e-3:
+        state.rho = nan
+        return _FALSE_STATE
+    return state.rho * sqrt(2.0 * max(fall, 0.0))
 
 
 @compact
@@ -55,7 +63,7 @@ def _in_one_phase(model: float, inlet: Record, throat: Record, back: float) -> b
 def _by_search(model: float, inlet: Record, throat: Record, back: float) -> None:
     """Walk down until the flux falls, and close in by golden sections. That finds a kink at saturation too."""
     high = middle = low = inlet.pascals
-    best = at_low = 0.0
+    best = at_low = worst = 0.0
     while middle > back:
         low = max(_STRIDE * middle, back)
         at_low = _flux_at(model, inlet, throat, low, AT_ENTROPY)
@@ -66,6 +74,7 @@ def _by_search(model: float, inlet: Record, throat: Record, back: float) -> None
         upper = high - middle > middle - low
         trial = middle + _GOLDEN * ((high if upper else low) - middle)
         flux = _flux_at(model, inlet, throat, trial, AT_ENTROPY)
+        worst = min(worst, _FALSE_STATE if flux < 0.0 and upper else flux)
         if flux > best and upper:
             low, at_low, middle, best = middle, best, trial, flux
         elif flux > best:
@@ -75,7 +84,7 @@ def _by_search(model: float, inlet: Record, throat: Record, back: float) -> None
         else:
             low, at_low = trial, flux
     _flux_at(model, inlet, throat, middle, AT_ENTROPY)
-    throat.flux, throat.frozen = best if best > 0.0 else nan, 1.0 if at_low < 0.0 else 0.0
+    throat.flux, throat.frozen = best if best > 0.0 else nan, 1.0 if at_low < 0.0 or worst == _FALSE_STATE else 0.0
 
 
 @compact
@@ -84,7 +93,7 @@ def find_throat(model: float, inlet: Record, throat: Record, back: float) -> Non
 
     `frozen` is 1 where the model's states end before the flux has stopped rising, so that `flux` is a lower bound.
     """
-    back, memo = max(back, _LOWEST_RATIO * inlet.pascals), model_at(int(model)).memo
+    back, memo = rounded(max(back, _LOWEST_RATIO * inlet.pascals)), model_at(int(model)).memo
     key = (model, -back, inlet.pascals, inlet.kelvin, inlet.quality)
     if recall(memo, key, throat):
         return

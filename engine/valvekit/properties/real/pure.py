@@ -75,6 +75,12 @@ def in_phase(fluid: Record, state: Record) -> None:
 
 
 @inline
+def _glide(place: tuple[int, float]) -> float:
+    """A blend warms as it boils, so ds = dh/T bends its entropy: s = s′ + (x + glide x (1 - x)) (s″ - s′)."""
+    return (value(place, T_VAPOR) - value(place, T_LIQUID)) / (value(place, T_VAPOR) + value(place, T_LIQUID))
+
+
+@inline
 def set_saturated(state: Record, place: tuple[int, float], quality: float) -> None:
     rest, h_liquid = 1.0 - quality, value(place, H_LIQUID)
     state.rho_liquid, state.rho_vapor = value(place, RHO_LIQUID), state.pascals / value(place, P_V_VAPOR)
@@ -85,6 +91,7 @@ def set_saturated(state: Record, place: tuple[int, float], quality: float) -> No
         h_liquid + quality * state.latent,
         rest * value(place, S_LIQUID) + quality * value(place, S_VAPOR),
     )
+    state.s += quality * rest * _glide(place) * (value(place, S_VAPOR) - value(place, S_LIQUID))
     state.quality, state.frozen = quality, 0.0
 
 
@@ -125,14 +132,16 @@ def at_temperature(fluid: Record, state: Record) -> None:
 def at_energy(fluid: Record, state: Record, by_entropy: bool) -> None:
     pascals, low, high, was = state.pascals, fluid.t_lowest, 2.0 * fluid.t_highest, state.quality
     state.quality = 0.0 if pascals >= fluid.p_critical else 1.0
+    place, quality = saturation_at(fluid, log(pascals)), nan
     if saturates(fluid, pascals):
-        place = saturation_at(fluid, log(pascals))
         liquid, vapor = (
             value(place, S_LIQUID if by_entropy else H_LIQUID),
             value(place, S_VAPOR if by_entropy else H_VAPOR),
         )
         quality = ((state.s if by_entropy else state.h) - liquid) / (vapor - liquid)
         if 1e-9 < quality < 1.0 - 1e-9:
+            bend = _glide(place) if by_entropy else 0.0
+            quality *= 2.0 / (1.0 + bend + sqrt((1.0 + bend) ** 2 - 4.0 * bend * quality))
             set_saturated(state, place, quality)
             return
         if quality < 0.5:
@@ -146,6 +155,9 @@ def at_energy(fluid: Record, state: Record, by_entropy: bool) -> None:
     outcome = find_temperature(in_phase, fluid, state, by_entropy, low, high)
     if outcome == 0.0:
         state.quality = 1.0 if state.kelvin >= fluid.t_critical else state.quality
+    elif abs(quality - 0.5) < 0.55 and pascals > 0.99 * fluid.p_critical:
+        # Beside the critical point, the two roots are too close for a search in temperature to keep to one.
+        set_saturated(state, place, min(max(quality, 1e-9), 1.0 - 1e-9))
     elif blank(outcome) or low > fluid.t_lowest:
         state.rho = state.kelvin = nan
     else:

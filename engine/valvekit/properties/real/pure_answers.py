@@ -8,6 +8,7 @@ from valvekit.core.compiling.records import Record
 from valvekit.properties.real import cells, pure
 from valvekit.properties.real import state as asked
 from valvekit.properties.real.curves import value
+from valvekit.properties.real.memo import rounded
 from valvekit.properties.real.pure import H_LIQUID, H_VAPOR, T_LIQUID, T_VAPOR, pure_at, saturates, saturation_at
 from valvekit.properties.real.state import IN_DOUBT_K, NEAR_K, is_split, state_at
 from valvekit.properties.real.viscosity import viscosity_at
@@ -84,6 +85,8 @@ def _outlet_from_tables(fluid: Record, state: Record) -> bool:
 
 def answer(model: int, address: int, question: int) -> int:
     fluid, state = pure_at(model), state_at(address)
+    if question == asked.WHOLE_INLET:
+        state.pascals, state.kelvin = rounded(state.pascals), rounded(state.kelvin)
     if question == asked.INLET:
         _inlet(fluid, state)
     elif question == asked.OUTLET and _outlet_from_tables(fluid, state):

@@ -5,7 +5,7 @@ from math import inf, nan
 from typing import Any
 
 from valvekit.core.compiling.fastmath import blank
-from valvekit.core.compiling.jit import compact
+from valvekit.core.compiling.jit import compact, inline
 from valvekit.core.compiling.records import Record
 from valvekit.properties.real.helmholtz import Residual, heat_capacity
 
@@ -16,8 +16,16 @@ _NO_LOOP = 0.97
 _DENSEST = 12.0
 
 
+@inline
+def _is_false(delta: float, tau: float) -> bool:
+    """Well inside the spinodal, whatever the slope there."""
+    return (delta - 1.0) ** 2 < 1.5 * (0.98 - 1.0 / tau)
+
+
 @compact
-def _along_branch(isotherm: Isotherm, args: Any, target: float, delta: float, liquid: bool, close: float) -> float:
+def _along_branch(
+    isotherm: Isotherm, args: Any, target: float, tau: float, delta: float, liquid: bool, close: float
+) -> float:
     """Newton's steps along the vapour's concave branch, or the liquid's convex one. NaN on leaving it.
 
     Between the two a reference equation has false loops, with roots that look stable.
@@ -26,7 +34,7 @@ def _along_branch(isotherm: Isotherm, args: Any, target: float, delta: float, li
     for count in range(60):
         r = isotherm(delta, args)
         pressure, slope = delta * (1.0 + r.d), 1.0 + 2.0 * r.d + r.dd
-        if not (slope > 0.0 and side * (delta - 1.0) > 0.0):
+        if not (slope > 0.0 and side * (delta - 1.0) > 0.0) or _is_false(delta, tau):
             break
         if (count or not liquid) and abs(delta - before) > 1e-3 * delta:
             chord, way = (pressure - at_before) / (delta - before), side if delta > before else -side
@@ -53,7 +61,7 @@ def find_delta(
         r = isotherm(delta, args)
         slope = 1.0 + 2.0 * r.d + r.dd
         step = (target - delta * (1.0 + r.d)) / slope
-        if not (slope > 0.0 and abs(delta + step - near) < 0.25 * min(near, 1.0)):
+        if not (slope > 0.0 and abs(delta + step - near) < 0.25 * min(near, 1.0)) or _is_false(delta, tau):
             break
         if abs(step) <= close * delta:
             return delta
@@ -61,7 +69,7 @@ def find_delta(
     for turn in range(2 if tau > _NO_LOOP else 0):
         as_liquid, cold = liquid == (turn == 0), max(1.0 - 1.0 / tau, 0.0)
         start = 1.6 + 1.7 * cold ** (1 / 3) + 0.8 * cold if as_liquid else min(target, 0.3 / tau**6)
-        delta = _along_branch(isotherm, args, target, start, as_liquid, close)
+        delta = _along_branch(isotherm, args, target, tau, start, as_liquid, close)
         if not blank(delta):
             return delta
     low, high, delta = 0.0, _DENSEST, min(target, 1.5)
@@ -69,7 +77,7 @@ def find_delta(
         r = isotherm(delta, args)
         excess, slope = delta * (1.0 + r.d) - target, 1.0 + 2.0 * r.d + r.dd
         if abs(excess) <= close * delta * slope or high - low <= 1e-14 * delta:
-            return delta if (slope > 0.0 and high < _DENSEST) or abs(excess) <= close * delta * slope else nan
+            return delta if slope > 0.0 and delta < 0.99 * _DENSEST and not _is_false(delta, tau) else nan
         low, high = (low, delta) if excess > 0.0 else (delta, high)
         delta += max(min(-excess / slope, 0.5), -0.5)
         if not low < delta < high:
@@ -90,7 +98,8 @@ def find_temperature(
     for _ in range(100):
         in_phase(args, state)
         kelvin = state.kelvin
-        step = ((target - state.s) * kelvin if by_entropy else target - state.h) / heat_capacity(state)
+        heat = (target - state.s) * kelvin if by_entropy else target - state.h
+        step = heat / heat_capacity(state)
         if blank(step):
             break
         if abs(step) <= 1e-12 * kelvin:
@@ -100,7 +109,7 @@ def find_temperature(
         low, high = (kelvin, high) if step > 0.0 else (low, kelvin)
         if high - low <= 1e-13 * kelvin:
             # What is left is rounding, unless the root jumped from one phase to the other.
-            return 0.0 if abs(step) < 1e-6 * kelvin else nan
+            return 0.0 if abs(heat) < 1e-6 * kelvin * state.cv else nan
         ahead = kelvin + max(step, -0.3 * kelvin)
         if ahead <= lowest == low:
             ahead = lowest
