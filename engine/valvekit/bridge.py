@@ -4,6 +4,9 @@ The two packages are released together, so this may change with any release. No 
 imported from outside it.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from valvekit.common.unused import guesses
 from valvekit.common.unused.headers import IGNORED_PREFIX, columns_read
 from valvekit.control.installed.constants import SLOPE_SPAN_PCT
@@ -32,9 +35,13 @@ from valvekit.core.running.run import KEY_COLUMN, Run
 from valvekit.core.running.sized import RUN_COLUMN, STATUS, Sized, inputs_of, is_private, size, start_run
 from valvekit.core.running.sources import STROKE, UNIT, as_text, read_leniently, resolve_unit, split_cells
 from valvekit.core.running.threads import allocate
+from valvekit.properties.compositions import is_by_mass
 from valvekit.properties.names import identify
 from valvekit.properties.phases import fields as phase_fields
 from valvekit.registry import KINDS, check_settings, kind_named
+
+if TYPE_CHECKING:
+    from valvekit.properties.tabulated import site_format
 
 __all__ = [  # noqa: RUF022
     # What the kinds declare
@@ -56,5 +63,13 @@ __all__ = [  # noqa: RUF022
     # The scalar reference
     "LOOK_UP_TOLERANCE", "Line", "Sheet", "TOLERANCE", "compare", "disagreeing", "iec_constants", "reference_sheets",
     # Fluids and control valves
-    "SLOPE_SPAN_PCT", "curve_format", "identify", "model_curve", "phase_fields", "selection_table",
+    "SLOPE_SPAN_PCT", "curve_format", "identify", "is_by_mass", "model_curve", "phase_fields", "selection_table",
+    "site_format",
 ]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    """Only a run that has a site's fluids pays for their import."""
+    if name != "site_format":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("valvekit.properties.tabulated.site_format")

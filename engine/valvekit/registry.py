@@ -33,7 +33,7 @@ def kind_named(name: str) -> Kind:
 
 
 def check_settings(settings: Settings) -> None:
-    """Refuse a misspelt key. One set of settings serves all kinds, so any kind's key is good."""
+    """Refuse a misspelt key, and faulty fluids. The settings serve all kinds, so any kind's key is good."""
     kinds = KINDS.values()
     for what, given, known in [
         ("limit", settings.limits, lambda: {name for kind in kinds for name in kind.limits}),
@@ -43,6 +43,10 @@ def check_settings(settings: Settings) -> None:
         for name in given:
             if name not in known():
                 raise unknown(what, name, known())
+    if settings.fluids is not None:
+        from valvekit.properties.tabulated.site_fluids import defined
+
+        defined(settings)
 
 
 def origin_of(token: str) -> tuple[Kind, Settings, bool]:

@@ -58,6 +58,8 @@ _FORMS = [
     )
 ]
 _BY_MASS = re.compile(r"\b(?:wt|w/w|mass|weight)\b|\dwt|质量|重量", re.IGNORECASE)
+_REFERENCE = r"(?i)\b(?:see|notes?|refer|ref|per|sheet|page|table|dwg|pfd|stream|case)\b|见|注"
+_SEPARATORS = r"[,;/|\n、]|\s\+\s"
 _EXAMPLE = "as in 'methane 90, ethane 6, CO2 4'"
 
 
@@ -79,15 +81,36 @@ def fault_in(text: str) -> str | None:
     return parse(text)[1]
 
 
+def is_by_mass(text: str) -> bool:
+    return bool(_BY_MASS.search(text))
+
+
+def has_shares(text: str) -> bool:
+    """Whether a text tries to give a component its share, as "see PFD 12" and "HC + H2S" do not."""
+    text = unicodedata.normalize("NFKC", text)
+    entries = [match for entry in re.split(_SEPARATORS, text) if (match := _entry(entry.strip()))]
+    if re.search(r"\d\s*(?:[a-z]{2,4}\s*)?%|ppm", text, re.IGNORECASE):
+        return True
+    words = (word for match in entries for word in (match["name"], *match["name"].split()))
+    if any(map(component_named, words)):
+        return True
+    return not re.search(_REFERENCE, text) and (
+        len(entries) > 1 or any(float(e["amount"]) in (1, 100) for e in entries)
+    )
+
+
+def _entry(text: str) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+
+
 def _amounts(text: str) -> dict[str, tuple[float, str]]:
-    if _BY_MASS.search(text):
+    if is_by_mass(text):
         raise ValueError("it is by mass. Give mole fractions or mole percent")
     # Where semicolons part the components, a comma may be a decimal mark.
     text = re.sub(r"(?<=\d),(?=\d)", ".", text) if ";" in text else text
     amounts: dict[str, tuple[float, str]] = {}
-    for entry in filter(None, map(str.strip, re.split(r"[,;/|\n、]|\s\+\s", text))):
-        match = next(filter(None, (form.fullmatch(entry) for form in _FORMS)), None)
-        if not match:
+    for entry in filter(None, map(str.strip, re.split(_SEPARATORS, text))):
+        if not (match := _entry(entry)):
             raise ValueError(f"'{entry}' is not a component with its share. Write each, {_EXAMPLE}")
         name, amount = component_named(match["name"]), float(match["amount"])
         if amount and not name:

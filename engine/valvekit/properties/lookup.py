@@ -28,12 +28,14 @@ from valvekit.properties.kernels import compressible
 from valvekit.properties.lookup_rules import (
     FROM_COOLPROP,
     FROM_IF97,
+    FROM_SITE,
     LOOKED_UP,
     NEAR_SATURATION_K,
     ROUNDING_K,
     SAME_FLUID,
 )
-from valvekit.properties.naming import ANY_PHASE, PER_SORT, SAYS_GAS, SAYS_LIQUID, UNKNOWN
+from valvekit.properties.naming import ANY_PHASE, OF_SITE, PER_SORT, SAYS_GAS, SAYS_LIQUID, UNKNOWN
+from valvekit.properties.real.state import EXTRAPOLATED, NO_TEMPERATURE, OTHER_PRESSURE
 from valvekit.properties.water_tables import CRITICAL_C, LOWEST_BAR, VAPOR_HIGHEST_C
 
 _BELOW_REGION_3_BAR = 165.0
@@ -231,7 +233,12 @@ def fill_blanks(r: Row) -> None:
     filled = known(density) | known(z) | known(mass) | known(gamma) | known(pv) | known(pc) | known(mu) | known(speed)
     position = np.floor(r.substance * (1 / PER_SORT))
     r.looked_up_fluid = (0.0 if known(r.is_water) else position) if filled else nan
-    r.property_source = (FROM_IF97 if known(r.is_water) else FROM_COOLPROP) if filled else nan
+    source = FROM_SITE if r.substance >= OF_SITE else FROM_COOLPROP
+    r.property_source = (FROM_IF97 if known(r.is_water) else source) if filled else nan
+    beyond, by_pressure = r.model_beyond, known(density) | known(z)
+    by_temperature = by_pressure | known(gamma) | known(pv) | known(mu)
+    unsure = (beyond == EXTRAPOLATED) | (beyond == NO_TEMPERATURE)
+    flag(r, "beyond_fluid_model", (unsure & by_temperature) | ((beyond == OTHER_PRESSURE) & by_pressure))
 
 
 @kernel(when=given("unknown_rows"), vector=True)

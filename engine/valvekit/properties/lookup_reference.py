@@ -21,17 +21,19 @@ from valvekit.properties.lookup_rules import LOOKED_UP, NEAR_SATURATION_K
 from valvekit.properties.names import NAMES
 from valvekit.properties.real.asking import Fluid, State
 from valvekit.properties.real.state import INLET
-from valvekit.properties.substances import Substance, composed, named
+from valvekit.properties.substances import Substance, Table, composed, named
 from valvekit.properties.water_tables import CRITICAL_C
 
 IF97 = "IAPWS-IF97"
 
 
 def look_up(s: Sheet) -> None:
-    substance = composed(s.composition) if s.composition else named(s.fluid, s.settings) if s.fluid else None
+    substance = (s.composition and composed(s.composition)) or (s.fluid and named(s.fluid, s.settings)) or None
     s.values.update(real_fluid=None, real_inlet=None)
     if s.phase == "steam" or (substance and substance.sort == "water"):
         _water(s, substance)
+    elif substance and substance.table:
+        _tabulated(s, substance, substance.table)
     elif substance:
         _named(s, substance)
 
@@ -108,6 +110,22 @@ def _named(s: Sheet, substance: Substance) -> None:
             s.checks[output.name] = partial(
                 _misfit, fluid, state, name, getattr(found, name), s.phase, s.state_pressure, s.t1
             )
+
+
+def _tabulated(s: Sheet, substance: Substance, table: Table) -> None:
+    if s.phase is None and substance.phase:
+        _set_phase(s, substance.phase, "the fluid's name")
+    if s.state_pressure is None or s.phase is None or s.phase != substance.phase:
+        return
+    fluid = Fluid(substance)
+    state = None if s.t1 is None else fluid.at(INLET, s.state_pressure, s.t1, None)
+    boils = state and state.boundary
+    if boils and not _fits(s, boils - ZERO_CELSIUS_K, NEAR_SATURATION_K):
+        return
+    _fill(s, found := _found(s, fluid, state), substance.sort, substance.source, substance.label)
+    for name in ("density", "viscosity", "vapor_pressure") if substance.source == "CoolProp" else ():
+        if s.values.get(output := LOOKED_UP[name].name) is not None:
+            s.checks[output] = partial(table.misfit, name, getattr(found, name), s.t1 + ZERO_CELSIUS_K)
 
 
 def _found(s: Sheet, fluid: Fluid, state: State) -> Found:

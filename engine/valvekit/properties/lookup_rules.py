@@ -6,7 +6,7 @@ from valvekit.properties.compositions import fault_in
 from valvekit.properties.fields import FIELDS, NAMING, PHASE
 from valvekit.properties.phases.fields import FLOWS
 from valvekit.properties.real.state import BEYOND
-from valvekit.properties.substances import SORTS
+from valvekit.properties.substances import SORTS, advice_on_name
 
 NEAR_SATURATION_K = 2.0
 """How far a liquid, or a gas other than steam, may be past saturation and still count as saturated."""
@@ -36,9 +36,9 @@ LOOKED_UP = {
 }
 """For each field that can be looked up, the output that records it."""
 SOURCE = Output(
-    "property_source", "Where the looked-up values come from.", choices=("IAPWS-IF97", "CoolProp"), given=NAMING
+    "property_source", "Where the looked-up values come from.", choices=("IAPWS-IF97", "CoolProp", "site"), given=NAMING
 )
-FROM_IF97, FROM_COOLPROP = map(SOURCE.code, SOURCE.choices)
+FROM_IF97, FROM_COOLPROP, FROM_SITE = map(SOURCE.code, SOURCE.choices)
 OUTPUTS = (
     SOURCE,
     Output(
@@ -64,6 +64,7 @@ LIMITS = (
 
 _CHECK = "Check the temperature, the phase, and whether the pressure is gauge or absolute."
 _DEFINE = "Enter its composition, or define it once for all rows in a sheet named Fluids or with --fluids"
+_ADVICE = {"name_advice": ("fluid", advice_on_name)}
 RULES = (
     Rule(
         "taken_as_saturated",
@@ -141,12 +142,16 @@ RULES = (
         f"fluid is '{{fluid}}', which is not a known fluid, so what the row lacks cannot be looked up. {_DEFINE}. Or "
         "enter the phase with a liquid's density_kg_m3 or sg, or a gas's molar_mass. If it is a pure fluid, check "
         "its spelling.",
+        hints=("{name_advice}",),
+        remarks=_ADVICE,
     ),
     Rule(
         "fluid_not_looked_up",
         "info",
         "The fluid's name is not known, and a vapour pressure, γ or Z is blank.",
         f"fluid is '{{fluid}}', which is not a known fluid, so its blank properties were not looked up. {_DEFINE}.",
+        hints=("{name_advice}",),
+        remarks=_ADVICE,
     ),
     Rule(
         "bad_composition",
@@ -170,5 +175,21 @@ RULES = (
         "The properties at {state_pressure} bara and {t1} °C are outside the model's range: {model_beyond}. Check "
         "them, and enter your own where they differ.",
         phrases={"model_beyond": BEYOND},
+    ),
+    Rule(
+        "no_fluid_data",
+        "error",
+        "A solution or a site's fluid is frozen, or has no data for the row's temperature or phase.",
+        "Nothing can be looked up for '{fluid}': {model_beyond}. Check the temperature and the phase, or enter the "
+        "phase with a liquid's density_kg_m3, or a gas's molar_mass.",
+        "t1",
+        phrases={"model_beyond": BEYOND},
+    ),
+    Rule(
+        "composition_not_read",
+        "warning",
+        "The composition is a remark with no shares in it, and the row gives its own properties.",
+        "composition is '{composition}', which gives no component a share, so it was not used. Write it as in "
+        "'methane 90, ethane 6, CO2 4', or rename the column.",
     ),
 )

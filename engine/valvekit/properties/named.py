@@ -19,8 +19,19 @@ from valvekit.properties import coolprop
 from valvekit.properties.fields import GAS, LIQUID, PHASE, STEAM, TWO_PHASE
 from valvekit.properties.lookup import KNOWN, has_density, judge_saturation
 from valvekit.properties.lookup_rules import NEAR_SATURATION_K
-from valvekit.properties.naming import OF_MIXTURE, PER_SORT, SAYS_LIQUID
-from valvekit.properties.real.state import INLET, WHOLE_INLET, ask, begin, is_split, local_state, model_at
+from valvekit.properties.naming import OF_MIXTURE, OF_TABLE, PER_SORT, SAYS_LIQUID
+from valvekit.properties.real.state import (
+    FROZEN,
+    INLET,
+    OTHER_PHASE,
+    PAST_TABLE,
+    WHOLE_INLET,
+    ask,
+    begin,
+    is_split,
+    local_state,
+    model_at,
+)
 from valvekit.properties.substances import SORTS
 
 WORK = (
@@ -70,6 +81,10 @@ def look_up_named(r: Row) -> None:
     )
     begin(state, r.state_pressure, r.t1 + ZERO_CELSIUS_K, stated)
     state.boundary = nan
+    tabulated = name >= OF_TABLE
+    if tabulated and not (says and (says == SAYS_LIQUID) == (phase == LIQUID)):
+        r.model_asked, r.model_beyond = 1.0, OTHER_PHASE
+        return
     if known(r.t1):
         ask(r.fluid_model, state, INLET)
     r.model_asked, r.phase_boundary = 1.0, state.boundary - ZERO_CELSIUS_K
@@ -79,16 +94,18 @@ def look_up_named(r: Row) -> None:
         r.looked_up_molar_mass = 1e3 * model.molar_mass
     elif phase == LIQUID:
         r.looked_up_critical_pressure_bara = 1e-5 * model.p_critical
-    if blank(state.rho) or phase == TWO_PHASE:
+    if tabulated and known(r.t1):
+        _record(r, state, model.p_critical)
+    if tabulated or blank(state.rho) or phase == TWO_PHASE:
         return
     if known(stated) and state.quality != stated:
         r.contradicted = 1.0 if blank(state.boundary) else nan
         flag(r, "mixture_not_in_phase", blank(state.boundary))
         return
     _record(r, state, model.p_critical)
-    if OF_MIXTURE <= name < OF_MIXTURE + PER_SORT and phase == GAS:
+    if name >= OF_MIXTURE and phase == GAS:
         r.looked_up_dew_point_c = r.phase_boundary
-    elif OF_MIXTURE <= name < OF_MIXTURE + PER_SORT:
+    elif name >= OF_MIXTURE:
         r.looked_up_bubble_point_c = r.phase_boundary
 
 
@@ -114,8 +131,14 @@ def place_named(r: Row) -> None:
     r.real_enthalpy = enthalpy if usable else nan
     in_doubt = mine & blank(r.phase) & known(r.phase_boundary)
     flag(r, "phase_in_doubt", in_doubt)
-    need(r, "t1", mine & (not has_density(r)))
+    beyond, tabulated = r.model_beyond, r.substance >= OF_TABLE
+    need(r, "t1", mine & (not has_density(r)) & (beyond != OTHER_PHASE))
     has_molar_mass = (r.phase == GAS) & known(either(r.molar_mass, either(r.sg, r.looked_up_molar_mass)))
     stuck = blank(r.phase) | (not (answered | has_molar_mass | has_density(r)))
-    flag(r, "state_out_of_range", single & stuck & known(r.t1) & usable & (not in_doubt))
-    flag(r, "beyond_fluid_model", usable & known(r.model_beyond))
+    flag(r, "state_out_of_range", single & stuck & known(r.t1) & usable & (not in_doubt) & (not tabulated))
+    no_data = (beyond == FROZEN) | (beyond == PAST_TABLE) | (beyond == OTHER_PHASE)
+    flag(r, "no_fluid_data", no_data & stuck)
+    # Where a table has an answer, `fill_blanks` warns if the row takes any of it.
+    wanted = blank(r.vapor_pressure) | (blank(r.viscosity) & blank(r.kinematic_viscosity))
+    of_table = ((beyond == FROZEN) | ((beyond == PAST_TABLE) & wanted)) & (not stuck)
+    flag(r, "beyond_fluid_model", usable & (of_table if tabulated else known(beyond)))

@@ -16,6 +16,7 @@ from valvekit.core.declaring.fields import Rule
 from valvekit.core.declaring.stages import step
 from valvekit.core.running.run import Run
 from valvekit.properties.fields import LIQUID
+from valvekit.properties.naming import OF_TABLE
 
 # Each is the most that such a liquid plausibly has, in cSt at 40 °C.
 MOST_RESIDUE_CST = 1e7
@@ -104,8 +105,8 @@ def _limit_of_name(name: str) -> float:
 
 
 def _has_other_names(run: Run) -> bool:
-    """Than those of pure fluids, none of which is thick."""
-    return run.has("unknown_rows") and run.includes("phase", "liquid", "two_phase", None)
+    """Than those of pure fluids, none of which is thick. A tabulated fluid may lack its viscosity."""
+    return run.has("unknown_rows", "tabulated_rows") and run.includes("phase", "liquid", "two_phase", None)
 
 
 @step(when=_has_other_names)
@@ -138,7 +139,7 @@ def most_cst(r: Row) -> float:
     """At the row's temperature: by a thick name, or else by the density. It is 0 for water and any pure fluid."""
     at_40_c = r.named_cst
     if blank(at_40_c):
-        if r.thin_cst == 0.0 or r.substance >= 0.0:
+        if r.thin_cst == 0.0 or 0.0 <= r.substance < OF_TABLE:
             return 0.0
         density = r.density if r.phase == LIQUID else either(r.liquid_density, OIL_DENSITY)
         density += _EXPANSION * max(either(r.t1, _AMBIENT_C) - 15.0, 0.0)

@@ -14,6 +14,7 @@ from valvekit.core.basics.units import Basis
 
 GasVolume = Literal["warn", "refuse", "actual", "normal", "standard"]
 GAS_VOLUMES: tuple[GasVolume, ...] = ("warn", "refuse", "actual", "normal", "standard")
+_TABLES = ("catalogue", "fluids")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -38,6 +39,8 @@ class Settings:
     """Threads for the kernels. Unset, as many as Polars uses. Results do not depend on it."""
     ignored_columns: Sequence[str] = ()
     """Unused columns that hold no input, and so raise no `unused_column` warning."""
+    fluids: Any = None
+    """A table of the site's own fluids, which a row's `fluid` can name."""
 
     def __post_init__(self) -> None:
         if self.pressure_basis not in (None, "gauge", "absolute"):
@@ -59,8 +62,9 @@ class Settings:
         ):
             raise InputError(f"ignored_columns is {names!r}: give a list of column names.")
         object.__setattr__(self, "ignored_columns", tuple(sorted(set(names))))
-        if self.catalogue is not None:
-            object.__setattr__(self, "catalogue", as_frame(self.catalogue))
+        for name in _TABLES:
+            if (table := getattr(self, name)) is not None:
+                object.__setattr__(self, name, as_frame(table))
 
     @cached_property
     def _json(self) -> str:
@@ -68,10 +72,10 @@ class Settings:
         changed = {
             name: dict(value) if isinstance(value, Mapping) else value
             for name in (each.name for each in fields(self))
-            if name not in ("catalogue", "threads") and (value := getattr(self, name)) != getattr(DEFAULT, name)
+            if name not in (*_TABLES, "threads") and (value := getattr(self, name)) != getattr(DEFAULT, name)
         }
-        if self.catalogue is not None:
-            changed["catalogue"] = self.catalogue.to_dict(as_series=False)
+        tables = {name: table for name in _TABLES if (table := getattr(self, name)) is not None}
+        changed |= {name: table.to_dict(as_series=False) for name, table in tables.items()}
         return json.dumps(changed, sort_keys=True, ensure_ascii=False, default=str)
 
 

@@ -25,9 +25,17 @@ BEYOND = (
     "the mixture's model was fitted from 60 to 700 K, and up to 700 bar",
     "nothing is known of how two of its components mix, so they are taken to mix ideally",
     "the mixture's model is not meant for a liquid that holds water, or for two liquids",
+    "the site's data for the fluid do not reach this temperature, and were extrapolated",
+    "the site's data for the fluid name no temperature",
+    "the site's Z for the gas is not given for this pressure",
+    "the solution is frozen at this temperature",
+    "the fluid's data end short of this temperature",
+    "the fluid's data are not for this phase",
 )
 """What an inlet's `beyond` stands for, where it is not blank."""
-PAST_RANGE, UNFITTED, TWO_LIQUIDS = map(float, range(len(BEYOND)))
+PAST_RANGE, UNFITTED, TWO_LIQUIDS = map(float, range(3))
+EXTRAPOLATED, NO_TEMPERATURE, OTHER_PRESSURE, FROZEN, PAST_TABLE, OTHER_PHASE = map(float, range(3, 9))
+"""Of a tabulated fluid. With the last three it has no answer."""
 
 COMMON = "molar_mass t_critical p_critical rho_critical"
 LINKS = "solver memo"

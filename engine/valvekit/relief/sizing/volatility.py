@@ -4,6 +4,7 @@ import re
 import unicodedata
 from math import nan
 
+from valvekit.core.basics.settings import Settings
 from valvekit.core.compiling.fastmath import blank, known
 from valvekit.core.compiling.rows import Row, flag
 from valvekit.core.declaring.fields import Rule
@@ -12,6 +13,7 @@ from valvekit.core.declaring.stages import kernel, step
 from valvekit.core.running.run import Run
 from valvekit.properties.fields import LIQUID
 from valvekit.properties.names import identify
+from valvekit.properties.substances import SITE_FLUID, named
 
 _VOLATILE, _IF_WARM, _WATERY, _HEAVY = map(float, range(4))
 _NAMED, _LIGHT, _HOT, _COLD, _NO_TEMPERATURE = map(float, range(5))
@@ -41,14 +43,16 @@ _NAMES = {
 _LIGHT_OILS = r"naphtha|gasoline|petrol\b|condensate|solvent|reflux|石脑油|汽油|凝液|溶剂"
 
 
-def _volatility(name: str) -> float:
+def _volatility(name: str, settings: Settings) -> float:
     text = unicodedata.normalize("NFKC", name).lower()
     for kind, words in _NAMES.items():
         if re.search(words, text, re.ASCII):
             return kind
-    # A known fluid has its vapour pressure looked up as soon as it has a temperature.
-    if named := identify(name):
-        return _WATERY if named.fluid == "water" and "condensate" not in text else _IF_WARM
+    if pure := identify(name):
+        if pure.fluid == "water":
+            return _IF_WARM if "condensate" in text else _WATERY
+        # Its vapour pressure is looked up as soon as it has a temperature, unless the site has defined it anew.
+        return _VOLATILE if (fluid := named(name, settings)) and fluid.sort == SITE_FLUID else _IF_WARM
     return _IF_WARM if re.search(_LIGHT_OILS, text) else nan
 
 
@@ -58,7 +62,7 @@ def _has_liquid(run: Run) -> bool:
 
 @step(when=lambda run: _has_liquid(run) and run.has("fluid"))
 def read_volatility(run: Run) -> None:
-    run.provide_parsed("volatility", "fluid", _volatility)
+    run.provide_parsed("volatility", "fluid", lambda name: _volatility(name, run.settings))
 
 
 @kernel(when=_has_liquid, vector=True)
