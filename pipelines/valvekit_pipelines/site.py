@@ -20,4 +20,6 @@ class Site:
     encoding: str | None = None
     """That of a text file which is neither UTF-8 nor UTF-16."""
     files: tuple[Path, ...] = ()
-    """The settings file and the catalogue. They are inputs too, and must not be overwritten."""
+    """The settings file, the catalogue and the fluids. They are inputs too, and must not be overwritten."""
+    notices: tuple[tuple[object, ...], ...] = ()
+    """About the file of fluids, as rows of `Plant.notices`."""

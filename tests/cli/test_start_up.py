@@ -24,6 +24,7 @@ ROWS = [HEADER, ROW, ["FV-2", *ROW[1:]]]
         "-o x a.csv --format csv b.xlsx --no-report --output y",
         "a.csv --units us --fail-on fail --show-headers --scheduler there --settings s.toml --kind lines",
         "a.csv --pressure-basis gauge --gas-volume normal --standard api520 --method iec --catalogue c.csv",
+        "a.csv --fluids f.csv",
     ],
 )
 def test_a_plain_call_is_understood_as_typer_does(call):
@@ -66,7 +67,8 @@ def test_a_plain_table_needs_neither_pydantic_nor_the_layouts(tmp_path):
     call = ["-X", "importtime", "-m", "valvekit_pipelines", "size", path, "--format", "csv", "-o", tmp_path / "out"]
     imported = subprocess.run([sys.executable, *call], capture_output=True, text=True, check=True).stderr
     assert "layouts.plain" in imported
-    assert not [each for each in ("pydantic", "layouts.forms", "layouts.records", "read.catalogue") if each in imported]
+    slow = ("pydantic", "layouts.forms", "layouts.records", "read.catalogue", "read.fluids", "properties.tabulated")
+    assert not [each for each in slow if each in imported]
 
 
 def test_deep_calls_take_no_fresh_pages():

@@ -217,8 +217,8 @@ def _with_differences(listed: pl.DataFrame, before: State, now: State) -> pl.Dat
 def _run_wide_cause(before: State, now: State) -> str | None:
     old, new = _flat(before.settings), _flat(now.settings)
     causes = [
-        "the catalogue changed"
-        if name == "catalogue_sha256"
+        f"the {name.removesuffix('_sha256')} changed"
+        if name.endswith("_sha256")
         else f"setting {name} {old.get(name, 'default')} → {new.get(name, 'default')}"
         for name in sorted(old.keys() | new.keys())
         if old.get(name) != new.get(name)

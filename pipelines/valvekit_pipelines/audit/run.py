@@ -18,6 +18,7 @@ from valvekit_pipelines.audit.losses import find_losses
 from valvekit_pipelines.audit.memory import Memory, recall, to_keep
 from valvekit_pipelines.audit.store import Store, StoredRun
 from valvekit_pipelines.audit.waivers import Waiver, apply_waivers
+from valvekit_pipelines.plant import SOURCE_COLUMNS
 from valvekit_pipelines.sizing import SizedPlant, sample_groups
 from valvekit_pipelines.write.present import presented
 
@@ -168,8 +169,10 @@ def _state_of(run: StoredRun) -> State:
 
 def _recorded(settings: Settings) -> dict[str, Any]:
     recorded = json.loads(to_json(settings))
-    if "catalogue" in recorded:
-        recorded["catalogue_sha256"] = hashlib.sha256(json.dumps(recorded.pop("catalogue")).encode()).hexdigest()
+    for column in SOURCE_COLUMNS:
+        recorded.get("fluids", {}).pop(column, None)
+    for name in (each for each in ("catalogue", "fluids") if each in recorded):
+        recorded[f"{name}_sha256"] = hashlib.sha256(json.dumps(recorded.pop(name)).encode()).hexdigest()
     return recorded
 
 

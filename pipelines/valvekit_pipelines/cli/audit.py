@@ -75,7 +75,7 @@ def audit(
         progress("Reading and sizing")
         hashes, plant = run.hash_files(inputs), read_plant(files, site)
         with connect(workers, scheduler) as client:
-            sized = size_plant(plant, site.settings, client)
+            sized = size_plant(plant, plant.settings, client)
         with writing(store, "--store"), runs.locked(partial(progress, "Waiting for another audit of this store")):
             progress("Comparing and storing")
             try:

@@ -35,7 +35,7 @@ def command(
         progress("Reading")
         plant = read_plant(files, site)
         progress("Calculating")
-        cases = work_out(plant, site.settings, tag, case, row)
-    print_calculation(cases, site.settings)
+        cases = work_out(plant, plant.settings, tag, case, row)
+    print_calculation(cases, plant.settings)
     if any(each.disagreements for each in cases):
         raise typer.Exit(1)

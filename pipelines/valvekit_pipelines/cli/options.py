@@ -51,6 +51,9 @@ Method = Annotated[
 Catalogue = Annotated[
     Path | None, typer.Option("--catalogue", metavar="FILE", help="Control valve models and their curves.")
 ]
+Fluids = Annotated[
+    Path | None, typer.Option("--fluids", metavar="FILE", help="The site's own fluids, or a simulator's stream table.")
+]
 Workers = Annotated[int | None, typer.Option("--workers", min=1, metavar="N", help="Run on a local dask cluster.")]
 Scheduler = Annotated[str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this dask cluster.")]
 
@@ -78,6 +81,7 @@ def _site(
     standard: Standard = None,
     method: Method = None,
     catalogue: Catalogue = None,
+    fluids: Fluids = None,
 ) -> Site:
     """The settings file, with the command line's options laid over it."""
     site = Site()
@@ -97,5 +101,10 @@ def _site(
         gas_volume=gas_volume or site.settings.gas_volume,
         defaults={**site.settings.defaults, **defaults},
     )
-    check_settings(chosen)
-    return replace(site, settings=chosen, kind=kind_named(kind).name if kind else site.kind)
+    site = replace(site, settings=chosen, kind=kind_named(kind).name if kind else site.kind)
+    if fluids:
+        from valvekit_pipelines.read.fluids import with_fluids
+
+        site = with_fluids(site, fluids)
+    check_settings(site.settings)
+    return site

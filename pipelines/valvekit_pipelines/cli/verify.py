@@ -35,6 +35,6 @@ def command(
         comparisons = []
         for name in plant.tables:
             progress(f"Checking {name}")
-            comparisons.append(compare_table(name, plant, site.settings, sample, seed))
+            comparisons.append(compare_table(name, plant, plant.settings, sample, seed))
     if not print_comparisons(comparisons, seed):
         raise typer.Exit(1)

@@ -9,7 +9,7 @@ import polars as pl
 from valvekit import InputError
 from valvekit.bridge import KINDS, Kind, guesses
 from valvekit_pipelines.mapping.layouts import possible_layouts
-from valvekit_pipelines.read import read_plant
+from valvekit_pipelines.read import fluids_in, read_plant
 from valvekit_pipelines.read.files.code_pages import NAMES
 from valvekit_pipelines.read.files.encodings import to_utf8
 from valvekit_pipelines.read.files.formats import open_grids
@@ -70,7 +70,8 @@ def survey(paths: Sequence[Path], site: Site) -> Survey:
             raise
         if any(grid.separator for grid in grids) and (code_page := _code_page(path, encoding)):
             code_pages[name] = code_page
-        for read in (part for grid in grids if not grid.hidden for part in read_parts(grid, site)):
+        grids = [grid for grid in grids if not (grid.hidden or fluids_in(grid, site))]
+        for read in (part for grid in grids for part in read_parts(grid, site)):
             if read.tables:
                 tables += [_as_read(read.grid, table) for table in read.tables]
             elif read.block and (read.refusal or not read.understood) and read.block.columns.usable:

@@ -6,6 +6,7 @@ The stages are `files`, `headers`, `layouts`, `rows`, `values` and `tables`. Eac
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -18,33 +19,41 @@ from valvekit_pipelines.read.inputs import SUBFOLDER, Inputs, find_inputs, input
 from valvekit_pipelines.read.tables.build import Table, stack
 from valvekit_pipelines.read.tables.clean import clean_kind, with_source
 from valvekit_pipelines.read.tables.earlier_results import is_result
-from valvekit_pipelines.read.tables.other_sheets import nearest_lack, set_aside
+from valvekit_pipelines.read.tables.other_sheets import is_named_fluids, nearest_lack, set_aside
 from valvekit_pipelines.read.tables.partners import join_sheets
 from valvekit_pipelines.read.tables.sheets import SheetRead, read_parts
 from valvekit_pipelines.site import Site
 
-__all__ = ["clean_kind", "input_files", "read_plant", "with_source"]
+if TYPE_CHECKING:
+    from valvekit_pipelines.read.fluids.in_index import Sheet
+
+__all__ = ["clean_kind", "fluids_in", "input_files", "read_plant", "with_source"]
 
 
 def read_plant(paths: Sequence[Path], site: Site) -> Plant:
     """Every table in the files and folders. Tables of one kind are stacked, in the order of files and sheets."""
     inputs = find_inputs(paths, site)
-    sheets = _read_files(inputs, site)
+    sheets, fluids = _read_files(inputs, site)
     join_sheets(sheets)
     set_aside(sheets, named={name for path, name in inputs.names().items() if path not in inputs.found})
     _refuse([sheet for sheet in sheets if sheet.refusal])
-    skipped = pl.concat([*(each for sheet in sheets for each in sheet.skipped), inputs.skipped()])
     by_kind = defaultdict(list)
     for table in (table for sheet in sheets for table in sheet.tables):
         by_kind[table.kind].append(table)
+    tables = {kind: by_kind[kind] for kind in KINDS if kind in by_kind}
+    frames, settings = {kind: _stacked(each) for kind, each in tables.items()}, site.settings
+    if fluids:
+        from valvekit_pipelines.read.fluids.in_index import adopt
+
+        settings, accounts = adopt(fluids, frames, settings)
+        sheets += accounts
+    skipped = pl.concat([*(each for sheet in sheets for each in sheet.skipped), inputs.skipped()])
     if not by_kind:
         names = ", ".join(dict.fromkeys(path.name or str(path) for path in paths))
-        reasons = ", ".join(skipped["reason"].unique(maintain_order=True))
+        reasons = ", ".join(skipped["reason"].unique(maintain_order=True)) or "a table of fluids"
         raise nearest_lack(sheets) or InputError(
             f"{names}: there is nothing to size. All was skipped: {reasons}." if paths else "Name a file to read."
         )
-    tables = {kind: by_kind[kind] for kind in KINDS if kind in by_kind}
-    frames = {kind: _stacked(each) for kind, each in tables.items()}
     headers = [row for sheet in sheets for table in sheet.tables for row in table.headers]
     return Plant(
         tables=frames,
@@ -52,7 +61,7 @@ def read_plant(paths: Sequence[Path], site: Site) -> Plant:
         labels={kind: _labels(each) for kind, each in tables.items()},
         headers=pl.DataFrame(headers, HEADERS, orient="row").unique(maintain_order=True),
         skipped=skipped,
-        settings=site.settings,
+        settings=settings,
         notices=_notices(sheets, inputs, site),
     )
 
@@ -72,11 +81,20 @@ def _notices(sheets: list[SheetRead], inputs: Inputs, site: Site) -> pl.DataFram
         from valvekit_pipelines.read.catalogue import bad_models
 
         rows += bad_models(site.settings.catalogue)
-    return pl.DataFrame(list(dict.fromkeys(rows)), NOTICES, orient="row")
+    return pl.DataFrame(list(dict.fromkeys([*rows, *site.notices])), NOTICES, orient="row")
 
 
-def _read_files(inputs: Inputs, site: Site) -> list[SheetRead]:
-    sheets, results = list[SheetRead](), dict[Path, list[Grid]]()
+def fluids_in(grid: Grid, site: Site) -> "Sheet | None":
+    """The sheet as one that defines the site's fluids, if it does."""
+    if not is_named_fluids(grid):
+        return None
+    from valvekit_pipelines.read.fluids.in_index import fluid_sheet
+
+    return fluid_sheet(grid, site)
+
+
+def _read_files(inputs: Inputs, site: Site) -> tuple[list[SheetRead], list["Sheet"]]:
+    sheets, fluids, results = list[SheetRead](), list["Sheet"](), dict[Path, list[Grid]]()
     for path, name in inputs.names().items():
         try:
             grids = open_grids(path, name, site.encoding)
@@ -91,14 +109,19 @@ def _read_files(inputs: Inputs, site: Site) -> list[SheetRead]:
         if path in inputs.found and any(map(_holds_results, grids)):
             results[path] = grids
         elif path in inputs.found or any(grid.cells.width and not grid.hidden for grid in grids):
-            sheets += [part for grid in grids for part in read_parts(grid, site)]
+            for grid in grids:
+                if own := fluids_in(grid, site):
+                    fluids.append(own)
+                else:
+                    sheets += read_parts(grid, site)
         else:
             hidden = " Hidden sheets are not read." * any(grid.hidden for grid in grids)
             raise InputError(f"{name}: the file is empty.{hidden}")
     if not any(sheet.block for sheet in sheets):
-        return sheets + [part for grids in results.values() for grid in grids for part in read_parts(grid, site)]
-    inputs.passed |= dict.fromkeys(results, "results of valvekit")
-    return sheets
+        sheets += [part for grids in results.values() for grid in grids for part in read_parts(grid, site)]
+    else:
+        inputs.passed |= dict.fromkeys(results, "results of valvekit")
+    return sheets, fluids
 
 
 def _holds_results(grid: Grid) -> bool:

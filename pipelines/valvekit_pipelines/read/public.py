@@ -27,9 +27,9 @@ def read_files(files: File | Iterable[File], settings: Settings | File | None = 
     A file that cannot be read for certain raises `valvekit.InputError`.
     """
     if isinstance(settings, Settings):
-        check_settings(settings)
         site = Site(settings)
     else:
         site = Site() if settings is None else load_site(Path(settings))
+    check_settings(site.settings)
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(each) for each in files]
     return read_plant(paths, replace(site, kind=kind and kind_named(kind).name))

@@ -15,7 +15,7 @@ from valvekit_pipelines.site import Site
 
 VERSION = 1
 _ENGINE_KEYS = ("pressure_basis", "gas_volume", "atmospheric_pressure_bar", "units", "limits", "defaults")
-_TEXTS = ("pressure_basis", "gas_volume", "decimal_mark", "encoding", "catalogue")
+_TEXTS = ("pressure_basis", "gas_volume", "decimal_mark", "encoding", "catalogue", "fluids")
 _TABLES = ("headers", "units", "limits", "defaults")
 _KEYS = {"version", *_ENGINE_KEYS, *_TEXTS, *_TABLES}
 _MAX_BYTES = 1_000_000
@@ -62,7 +62,12 @@ def _site(given: dict[str, Any], path: Path) -> Site:
     _check_units(settings.units)
     _check_defaults(settings.defaults)
     _check_headers(headers)
-    return Site(settings, None, headers, mark, encoding, files)
+    site = Site(settings, None, headers, mark, encoding, files)
+    if "fluids" in given:
+        from valvekit_pipelines.read.fluids import with_fluids
+
+        site = with_fluids(site, path.parent / Path(given["fluids"]).expanduser())
+    return site
 
 
 def _check_form(given: dict[str, Any]) -> None:

@@ -6,7 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import polars as pl
+
 from valvekit_pipelines.cluster.pool import Pool
+from valvekit_pipelines.plant import NOTICES
 from valvekit_pipelines.read import read_plant
 from valvekit_pipelines.read.inputs import find_inputs
 from valvekit_pipelines.site import Site
@@ -43,9 +46,14 @@ def sized_files(
         with scratch_in(folder) as scratch:
             pool = Pool(site.settings, client)
             sized, summary, writers = size_streamed(pool, tables, scratch, format, units, progress)
-            yield replace(sized, plant=replace(sized.plant, skipped=inputs.skipped())), summary, writers
+            notices = pl.DataFrame(list(site.notices), NOTICES, orient="row")
+            yield (
+                replace(sized, plant=replace(sized.plant, skipped=inputs.skipped(), notices=notices)),
+                summary,
+                writers,
+            )
     else:
         plant = read_plant(files, site)
         progress(f"Sizing {counted(sum(table.height for table in plant.tables.values()), 'row')}")
-        sized = size_plant(plant, site.settings, client)
+        sized = size_plant(plant, plant.settings, client)
         yield sized, Summary.of(sized.results, sized.findings), None

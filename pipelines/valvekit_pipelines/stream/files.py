@@ -17,7 +17,7 @@ from valvekit_pipelines.read.files.formats import open_grids
 from valvekit_pipelines.read.files.grid import Grid
 from valvekit_pipelines.read.headers.columns import understand
 from valvekit_pipelines.read.inputs import find_inputs
-from valvekit_pipelines.read.tables.other_sheets import valve_tags
+from valvekit_pipelines.read.tables.other_sheets import is_named_fluids, valve_tags
 from valvekit_pipelines.read.tables.partners import may_join
 from valvekit_pipelines.read.tables.sheets import read_parts, read_sheet
 from valvekit_pipelines.site import Site
@@ -74,7 +74,7 @@ def _holds_table(path: Path, site: Site) -> bool:
         parts = [part for grid in open_grids(path, path.name, site.encoding) for part in read_parts(grid, site)]
     except InputError:
         return path.suffix.lower() != ".txt"
-    return any(part.block or part.refusal or valve_tags(part.grid) for part in parts)
+    return any(part.block or part.refusal or is_named_fluids(part.grid) or valve_tags(part.grid) for part in parts)
 
 
 def _table(kind: str, files: list[_File], site: Site) -> ParquetTable:

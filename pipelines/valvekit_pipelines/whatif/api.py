@@ -40,6 +40,8 @@ def what_if(
     distribution is drawn `samples` times. With a dask `client`, its workers do the work, to the same result.
     """
     if isinstance(plant, Plant):
+        if settings and settings.fluids is None:
+            settings = replace(settings, fluids=plant.settings.fluids)
         plant, settings = plant.tables, settings or plant.settings
     files = _files(plant)
     site = Site(settings) if settings else Site() if files else Site(Settings())

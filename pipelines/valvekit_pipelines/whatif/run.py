@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,7 @@ def opened(
             yield stored_tables(pool, stored, scratch), None
     else:
         plant = read_plant(files, site)
+        pool.settings = replace(pool.settings, fluids=plant.settings.fluids)
         yield held_tables(plant.tables, pool.settings), plant
 
 

@@ -120,6 +120,8 @@ def settings_in_words(settings: Settings) -> list[tuple[str, str]]:
             words.append((caption, ", ".join(f"{name} = {figure(value)}" for name, value in values.items())))
     if settings.catalogue is not None:
         words.append(("Catalogue", f"the user's, of {settings.catalogue.height:,} rows"))
+    if settings.fluids is not None:
+        words.append(("Fluids", f"the site's own, of {settings.fluids.height:,} row(s)"))
     return words
 
 

@@ -1,18 +1,19 @@
 """A blank workbook to fill in, built from the kinds' declarations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 from xlsxwriter.utility import xl_range_abs
 
-from valvekit.bridge import Field, Kind
+from valvekit.bridge import Field, Kind, site_format
 
 _ROWS = 20_000
 """How far down the drop-down lists reach."""
 _FLOW_UNITS = ("kg/h", "t/h", "lb/h", "m3/h", "l/min", "gpm", "Am3/h", "acfm", "Nm3/h", "Sm3/h", "scfh", "MMscfd")
+_FLUIDS = "Fluids"
 _ADVICE = (
     "Fill in the sheets that you need: one row for each tag in each operating case. Then run: valvekit size FILE",
     "Leave blank what you do not know. valvekit looks it up, or assumes it and says so, or asks for it.",
@@ -35,6 +36,8 @@ class _Column:
 def write_template(kinds: Sequence[Kind], path: Path) -> None:
     with xlsxwriter.Workbook(str(path), {"in_memory": True, "strings_to_formulas": False}) as book:
         columns = {kind.name: _columns(kind) for kind in kinds}
+        if len(kinds) > 1:
+            columns[_FLUIDS] = _fluid_columns()
         sheets = {name: book.add_worksheet(name) for name in columns}
         _write_help(book, columns)
         lists = _Lists(book.add_worksheet("lists"))
@@ -54,8 +57,26 @@ def _columns(kind: Kind) -> list[_Column]:
             _Column("flow", "The flow, in the unit beside it.", "see flow_unit", "at least 0", main=True),
             _Column("flow_unit", meaning, allowed="any unit of flow", choices=_FLOW_UNITS, main=True),
         ]
-    first = ("tag", "case", "phase", "fluid", "flow", "flow_unit")
+    first = ("tag", "case", "phase", "fluid", "flow", "flow_unit", "composition")
     return sorted(columns, key=lambda column: (column.name not in first, not column.main))
+
+
+def _fluid_columns() -> list[_Column]:
+    """Of the sheet that defines the site's own fluids."""
+    helps = {
+        "fluid": "A name of your own, for the other sheets' column fluid. Give it a row for each temperature.",
+        "phase": "The phase that the properties are for.",
+        "composition": "Mole fractions or percent, as in `methane 90, ethane 6, CO2 4`. Leave the properties blank.",
+        "t1": "The temperature at which this row's properties hold.",
+        "density": "Density at this row's temperature.",
+        "sg": "Specific gravity. A single one beside two viscosities is an oil's, at 15 °C.",
+        "vapor_pressure": "A liquid's vapour pressure at this row's temperature.",
+        "z": "A gas's compressibility factor at this row's temperature and pressure.",
+    }
+    fields = (
+        site_format.FIELDS[name] for name in ("fluid", "phase", "composition", "t1", "p1", *site_format.PROPERTIES)
+    )
+    return [_column(replace(each, help=helps.get(each.name, each.help)), each.name == "fluid") for each in fields]
 
 
 def _column(field: Field, main: bool) -> _Column:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from valvekit.bridge import is_by_mass
 from valvekit_pipelines.read.headers import words
 from valvekit_pipelines.read.headers.phrases import plain
 from valvekit_pipelines.read.headers.vocabulary import Meaning, Rank, Vocabulary
@@ -17,6 +18,7 @@ _PARTS = ("superimposed_back_pressure", "variable_back_pressure", "built_up_back
 def settle_neighbours(
     meanings: dict[int, Meaning], parts: Sequence[Sequence[str]], vocabulary: Vocabulary
 ) -> dict[int, Meaning]:
+    meanings = _by_mole(meanings, parts)
     if vocabulary.kind.name == "control_valves":
         return _coefficients(_without_methane(meanings, parts))
     if vocabulary.kind.name == "lines":
@@ -101,6 +103,12 @@ def _without_methane(meanings: dict[int, Meaning], parts: Sequence[Sequence[str]
     if not any(re.match(_COMPONENT, plain(each[-1]).casefold()) for each in parts if each):
         return meanings
     return {index: each for index, each in meanings.items() if each.stem != "rated_c1" or each.rank > Rank.ALIAS}
+
+
+def _by_mole(meanings: dict[int, Meaning], parts: Sequence[Sequence[str]]) -> dict[int, Meaning]:
+    """A composition by mass is not used."""
+    by_mass = [index for index in _holding(meanings, "composition") if is_by_mass(plain(" ".join(parts[index])))]
+    return {index: each for index, each in meanings.items() if index not in by_mass}
 
 
 def _coefficients(meanings: dict[int, Meaning]) -> dict[int, Meaning]:

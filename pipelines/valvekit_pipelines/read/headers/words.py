@@ -143,7 +143,14 @@ ABBREVIATIONS = {
 FLUID_PROPERTIES = frozenset(
     _listed("density, sg, viscosity, kinematic_viscosity, molar_mass, gamma, z, vapor_pressure, critical_pressure")
 )
-OF_THE_FLUID = FLUID_PROPERTIES | {"t1", "gas_fraction", "dryness", "latent_heat", *phase_fields.OF_A_PHASE}
+OF_THE_FLUID = FLUID_PROPERTIES | {
+    "composition",
+    "t1",
+    "gas_fraction",
+    "dryness",
+    "latent_heat",
+    *phase_fields.OF_A_PHASE,
+}
 OVERPRESSURES = frozenset(("overpressure", "accumulation", "accumulation_rise"))
 BACK_PRESSURES = frozenset(f"{each}back_pressure" for each in ("", "superimposed_", "variable_", "unqualified_"))
 """Those that the engine takes only as pressures."""

@@ -111,7 +111,9 @@ class Body:
         habitual = [i for i in shared if once[i].any() and self.cells[i].filter(further).is_null().all()]
         if columns.canonical or len([index for index in habitual if index in columns.values]) < 2:
             habitual = []
-        same_fluid = ~_any([_differs(self.cells[i], head) for i in columns.of("phase", "fluid")], len(tag))
+        same_name = ~_any([_differs(self.cells[i], head) for i in columns.of("fluid")], len(tag))
+        others = [_differs(self.cells[i], head) for i in columns.of("phase", "composition")]
+        same_fluid = same_name & ~_any(others, len(tag))
         has_outlet = _any([self.cells[index].is_not_null() for index in columns.of("p2", "dp")], len(tag))
         for index in shared:
             fill = once[index] if index in habitual else once[index] & tag.is_null()
@@ -119,6 +121,8 @@ class Body:
                 fill &= ~has_outlet
             elif index in columns.numbers and columns.meanings[index].stem in words.FLUID_PROPERTIES:
                 fill &= same_fluid
+            elif index in columns.of("composition"):
+                fill &= same_name
             rows = fill.arg_true()
             self._copy(index, rows, index, head.gather(rows))
 

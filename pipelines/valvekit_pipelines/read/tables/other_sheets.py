@@ -28,6 +28,9 @@ _MACHINES = re.compile(
     r"(?i)(?:pumps?|compressors?|fans?|blowers?|(?:heat )?exchangers?|equipment)(?:[-_ ](?:list|data|schedule))?|"
     r"(?:机?泵|压缩机|风机|换热器|设备)(?:一览|数据)?(?:表|清单)?"
 )
+_FLUIDS = re.compile(
+    r"(?i)(?:site[-_ ]?)?fluids?|(?:material[-_ ]?)?streams|stream[-_ ]?table|(?:流体|介质|物流|流股)(?:物性)?表?"
+)
 _ANY_TAG = r"^\S*\p{L}\S*-\p{L}?\d\d\S*$"
 _HEADER_ROWS = 12
 
@@ -36,6 +39,10 @@ def valve_tags(grid: Grid) -> list[str]:
     """The cells that look like the tags of control or safety valves, whatever stands over them."""
     cells = _texts(grid).to_frame("cell").filter(pl.col("cell").str.len_chars() < 25)
     return cells.filter(by_tag(pl.col("cell")).is_in([CONTROL, RELIEF]))["cell"].to_list()
+
+
+def is_named_fluids(grid: Grid) -> bool:
+    return not grid.hidden and bool(_FLUIDS.fullmatch((grid.sheet or "").strip()))
 
 
 def is_about_money(read: SheetRead) -> bool:

@@ -17,7 +17,7 @@ from valvekit_pipelines.write.summary import print_unread
 from valvekit_pipelines.write.terminal import Styled, counted, say, say_table
 
 _PRINTED, _CHARTED, _MOST_BARS, _REPORTED_ROWS = 12, 25, 60, 5_000
-_STATE = {"p1", "t1", "set_pressure", "overpressure", "accumulation", "ambient_temperature", "fluid"}
+_STATE = {"p1", "t1", "set_pressure", "overpressure", "accumulation", "ambient_temperature", "fluid", "composition"}
 _TYPED_STAY = "Looked-up properties follow the changes. A density or vapour pressure that is typed stays as typed."
 
 

@@ -14,7 +14,7 @@ _CAPTION = (
     r"(?:external |pool )?fire|blocked (?:outlet|discharge)|thermal (?:expansion|relief)|tube rupture|gas blow-?by|"
     r"[a-z ]+ failure|(?:外部)?火灾|出口(?:堵塞|关闭)"
 )
-_FLUID = {"fluid", "phase"}
+_FLUID = {"fluid", "phase", "composition"}
 _LOADS = words.FLOWS | {"wetted_area", "upstream_valve"}
 _OF_A_BLOCK = OF_THE_CASE | _LOADS | _FLUID | {"environment_factor", "drainage"}
 

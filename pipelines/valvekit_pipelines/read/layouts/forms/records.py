@@ -16,6 +16,7 @@ from valvekit_pipelines.read.layouts.forms.line import Line
 
 ONLY: Record = (None, None, 0)
 _NEVER_SHARED = {*words.FLOWS, *PER_CASE, "wetted_area", "upstream_valve", "exposed_area", "heat_input", "tube_bore"}
+_NAMING = ("phase", "fluid", "composition")
 _ONE_A_VALVE = ("rated_cv", "rated_kv", "rated_cg", "valve_size", "orifice", "orifice_area")
 
 Values = dict[Record, Cell]
@@ -49,7 +50,7 @@ class Records:
         by_tag = defaultdict(list)
         for record in self.all:
             by_tag[record[0]].append(record)
-        fluids = [values for each, values in zip(columns, self.values, strict=True) if each.stem in ("phase", "fluid")]
+        fluids = [values for each, values in zip(columns, self.values, strict=True) if each.stem in _NAMING]
         for tag, records in by_tag.items():
             one_fluid = all(len({key_of(v[r].text) for r in records if r in v}) < 2 for v in fluids)
             for column, values in zip(columns, self.values, strict=True):
