@@ -43,7 +43,7 @@ class Line:
 def fluid_key(name: str) -> str:
     """Case, spaces and hyphens do not matter, but the streams 1-1, 1.1 and 11 are three."""
     text = unicodedata.normalize("NFKC", name).casefold()
-    text = re.sub(r"^\s*(?:stream|物流)[\s_.\-#]*(?=\d)", "", text)
+    text = re.sub(r"^\s*(?:stream|物流)[\s_.\-#]*(?=\d)|(?<=\d)\.0$", "", text)
     return re.sub(r"(?<![\d\s_.\-])[\s_.\-]+|[\s_.\-]+(?![\d\s_.\-])", "", text)
 
 

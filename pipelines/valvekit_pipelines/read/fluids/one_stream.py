@@ -77,11 +77,11 @@ class Stream:
 
     def _number(self, line: Property | Share, column: int, cell: str) -> float:
         try:
-            if math.isfinite(number := float(cell.removesuffix("%"))) and number >= 0:
+            if math.isfinite(number := float(cell.removesuffix("%"))) and number >= -_TRACE:
                 return number
         except ValueError:
             pass
-        raise self._refusal(line, column, f"'{cell}' is not a number of 0 or more. Correct it.")
+        raise self._refusal(line, column, f"'{cell}' is not a number of 0 or more, with the table's decimal mark.")
 
     def _refusal(self, line: Property | Share, column: int, cause: str) -> InputError:
         return InputError(f"{self.grid.place(line.row)}, column {letters(column)} (stream '{self.name}'): {cause}")
