@@ -30,6 +30,15 @@ AT_LIMIT = 1e-9
 NO_DROP = 1e-13
 """A drop left for friction that is within this share of the inlet pressure is rounding, and moves nothing."""
 
+STIFF_LIQUID = 0.005
+"""A known liquid whose (P1 + ρ g |h|)/ρc² is under this keeps its density. From twice this it is wholly real."""
+SOFT_LIQUID = 0.02
+"""Where ΔP/ρc² is over this, a liquid's constant density is doubted."""
+DENSE_EXPONENT = 2.0
+"""A gas whose real isentropic exponent is over this is stiff enough to be given a bulk modulus."""
+EXPONENT_BAND = 0.1
+"""The share by which a known gas's real isentropic exponent may differ from the γ of a closed form."""
+
 UNIT_LENGTH_M = 100.0
 ANY_INLET_BAR = 1e4
 """Stands for the inlet pressure of a liquid that is sized without one."""

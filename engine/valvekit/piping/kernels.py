@@ -7,7 +7,7 @@ from valvekit.core.compiling.jit import inline
 from valvekit.core.compiling.rows import Row, assume, flag, need
 from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
-from valvekit.piping.constants import ROUGHEST, STEEL_ROUGHNESS_MM, TYPICAL_GAS_VISCOSITY_CP
+from valvekit.piping.constants import EXPONENT_BAND, ROUGHEST, STEEL_ROUGHNESS_MM, TYPICAL_GAS_VISCOSITY_CP
 from valvekit.piping.fields import ISOTHERMAL
 from valvekit.piping.friction import diameters_at, steel_friction
 from valvekit.piping.named import parse_list
@@ -121,5 +121,7 @@ def inlet_z(r: Row) -> float:
 
 
 @inline
-def far_from_ideal(z: float, band: float) -> bool:
-    return below(z, 1.0 - band) | above(z, 1.0 + band)
+def far_from_ideal(r: Row, band: float) -> bool:
+    """By `inlet_z`, or for a known gas by its exponent too: at a high pressure Z comes back to 1."""
+    odd_exponent = abs(r.real_gamma - r.gamma) > EXPONENT_BAND * r.gamma
+    return below(r.inlet_z, 1.0 - band) | above(r.inlet_z, 1.0 + band) | odd_exponent

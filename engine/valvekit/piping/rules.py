@@ -143,10 +143,17 @@ FLASHING_UNCHECKED = Rule(
 NOT_IDEAL = Rule(
     "gas_not_ideal",
     "warning",
-    "A gas with Z outside 0.85 to 1.15 loses over a tenth of its pressure.",
-    "Z is {inlet_z} at the inlet, and the method holds it constant while the gas expands. Check the result "
+    "A gas that is far from ideal is worked out with a constant Z and γ, where that matters.",
+    "Z is {inlet_z} at the inlet, and the method holds it and γ constant, as for an ideal gas. Check the result "
     "with a real-gas method.",
     "inlet_z",
+    hints=("The real isentropic exponent is {real_gamma}, and γ is {gamma}.",),
+)
+COMPRESSIBLE = Rule(
+    "liquid_compressible",
+    "warning",
+    "A known liquid keeps its density through a change in pressure of over 2 % of its bulk modulus.",
+    "The liquid's density is held constant, but would change by over 2 %. Size it as a line, with its density blank.",
 )
 HIGH_VELOCITY = Rule(
     "high_velocity",

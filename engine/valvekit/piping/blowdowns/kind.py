@@ -7,7 +7,7 @@ from valvekit.common.identity import IDENTITY
 from valvekit.core.basics import units
 from valvekit.core.declaring.fields import POSITIVE, Field, Output, Rule
 from valvekit.core.declaring.kind import Kind, Part
-from valvekit.piping import fields, rules
+from valvekit.piping import fields, real, rules
 from valvekit.piping.blowdowns import kernels, reference
 from valvekit.piping.constants import BLOWDOWN_TIME_ERROR
 from valvekit.properties.parts import FLUID
@@ -143,7 +143,7 @@ _RULES = (
         "cautious_time",
         "allowed_time",
     ),
-    replace(rules.NOT_IDEAL, help="A gas with Z outside 0.9 to 1.1 loses over a tenth of its pressure."),
+    rules.NOT_IDEAL,
     Rule(
         "steam_condenses",
         "warning",
@@ -151,6 +151,7 @@ _RULES = (
         "Steam is taken as an ideal gas. As it expands it may condense, and any water in the vessel will boil: "
         "the true time is then longer, and the final temperature higher.",
     ),
+    *real.RULES,
 )
 
 BLOWDOWNS = Kind(
@@ -164,9 +165,9 @@ BLOWDOWNS = Kind(
         Part(
             fields=_FIELDS,
             outputs=_OUTPUTS,
-            work=("opening", "inlet_z", "cautious_time"),
+            work=("opening", "inlet_z", "cautious_time", *real.WORK),
             rules=_RULES,
-            stages=(kernels.complete_inputs, kernels.blow_down),
+            stages=(kernels.complete_inputs, kernels.blow_down, kernels.blow_down_real, kernels.judge_time),
             reference=reference.blow_down,
         ),
     ),

@@ -4,7 +4,9 @@ from math import exp, expm1, log, pi, sqrt
 
 from valvekit.core.basics.constants import ZERO_CELSIUS_K
 from valvekit.core.reporting.sheet import Sheet
+from valvekit.piping.blowdowns import real_reference
 from valvekit.piping.constants import TYPICAL_DISCHARGE
+from valvekit.piping.real import sheet_follows_model
 from valvekit.piping.reference import write_implied_z
 from valvekit.piping.restriction_reference import critical_flux
 
@@ -50,6 +52,9 @@ def blow_down(s: Sheet) -> None:
     gamma, opening = s.assume("gamma", 1.4), s.nozzle_area or pi / 4 * s.orifice_diameter**2
     if s.nozzle_area is None:
         s.step("nozzle_area", s.assume("kd", TYPICAL_DISCHARGE) * opening, "As = Kd π d²/4")
+    if sheet_follows_model(s):
+        real_reference.blow_down(s, opening)
+        return
     critical = exp(-0.5) if gamma == 1 else (2 / (gamma + 1)) ** (gamma / (gamma - 1))
     s.step("critical_ratio", critical, "r* = (2/(γ + 1))^(γ/(γ - 1))", _NOZZLE)
     choked = s.step("choked", s.back_pressure / s.p1 < critical, "Pb/P0 < r*", _NOZZLE)

@@ -15,7 +15,16 @@ from valvekit.core.declaring.stages import kernel
 from valvekit.piping.constants import AT_LIMIT, KV_AREA_MM2, LAMINAR_REYNOLDS
 from valvekit.piping.friction import diameters_at, flux_of, reynolds_of
 from valvekit.piping.gas import outlet_speed, total_energy
-from valvekit.piping.kernels import complete_fluid, complete_liquid, has_drop, has_flow, judge_speed, need_two_of_three
+from valvekit.piping.kernels import (
+    complete_fluid,
+    complete_liquid,
+    far_from_ideal,
+    has_drop,
+    has_flow,
+    inlet_z,
+    judge_speed,
+    need_two_of_three,
+)
 from valvekit.piping.loss import named_table, resolve_loss
 from valvekit.piping.restriction import choking_share, drop_through, flow_through, friction_area, nozzle_area
 from valvekit.piping.search import root_of_rising
@@ -119,6 +128,8 @@ def _judge(r: Row, flow: float, dp: float) -> None:
     flag(r, "flashing", r.phase == LIQUID and below(r.p1 - dp, r.vapor_pressure))
     flag(r, "laminar_fittings", flow > 0.0 and below(r.reynolds, LAMINAR_REYNOLDS) and blank(r.loss_coefficient))
     flag(r, "disc_flutter", flow > 0.0 and below(flow, r.full_lift_flow_kg_h))
+    r.inlet_z = inlet_z(r)
+    flag(r, "gas_not_ideal", r.phase != LIQUID and far_from_ideal(r, 0.15) and above(dp, 0.05 * r.p1))
     unknown = blank(r.nozzle_area)
     flag(r, "no_recovery_assumed", unknown and blank(r.solved_diameter_mm))
     assumed = nozzle_area(nan, r.solved_friction_area_mm2, r.solved_diameter_mm)

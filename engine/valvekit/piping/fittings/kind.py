@@ -98,6 +98,7 @@ _RULES = (
     thick_liquids.VISCOSITY_MAY_MATTER,
     rules.HIGH_VELOCITY,
     rules.HIGH_MACH,
+    rules.NOT_IDEAL,
 )
 
 FITTINGS = Kind(
@@ -112,7 +113,7 @@ FITTINGS = Kind(
         Part(
             fields=_FIELDS,
             outputs=_OUTPUTS,
-            work=(*loss.WORK, "most_flow", "reynolds", "velocity_limit", "named_cst"),
+            work=(*loss.WORK, "most_flow", "reynolds", "velocity_limit", "named_cst", "inlet_z"),
             limits=fields.SPEED_LIMITS,
             rules=_RULES,
             stages=(thick_liquids.read_names, kernels.complete_inputs, kernels.solve_fitting),

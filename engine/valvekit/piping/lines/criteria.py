@@ -87,25 +87,45 @@ def _too_fast(per_bore: float, r: Row) -> float:
     return either(flux_of(flow, bore) / density_after(r, flow, bore, _drop(r, bore)) - r.allowable_velocity, 1e3)
 
 
-@kernel(when=given(*CRITERIA))
-def size_by_criteria(r: Row) -> None:
-    """The least bore that meets both, unless a given drop asks for more."""
+@inline
+def is_to_be_sized(r: Row) -> bool:
+    """If so, its inputs are completed."""
     if not _has_criteria(r) or known(r.diameter) or not r.mass_flow > 0.0 or r.solids_volume > 0.0:
-        return
+        return False
     complete_fluid(r, True)
     complete_viscosity(r, True)
     complete_pipe(r, True)
-    if in_error(r):
-        return
-    r.static_dp = level(r)
-    at_speed = sqrt(flux_of(r.mass_flow, 1.0) / (r.density * either(r.allowable_velocity, 2.0)))
-    bore = 0.0
-    if known(r.allowable_velocity):
-        bore = at_speed if r.phase == LIQUID else (1.0 + 1e-12) / root_of_rising(_too_fast, r, 1.0 / at_speed)
-    if known(r.allowable_gradient):
-        bore = max(bore, 1.0 / root_of_rising(_too_steep, r, 1.0 / at_speed))
-    if blank(r.dp) or _drop(r, bore) <= r.dp:
+    return not in_error(r)
+
+
+@inline
+def bore_at_speed(r: Row) -> float:
+    """At the inlet's density."""
+    return sqrt(flux_of(r.mass_flow, 1.0) / (r.density * either(r.allowable_velocity, 2.0)))
+
+
+@subroutine
+def bore_for_gradient(r: Row) -> float:
+    return 1.0 / root_of_rising(_too_steep, r, 1.0 / bore_at_speed(r)) if known(r.allowable_gradient) else 0.0
+
+
+@inline
+def take_bore(r: Row, bore: float, drop: float) -> None:
+    """Unless a given drop asks for more."""
+    if blank(r.dp) or drop <= r.dp:
         r.diameter, r.dp, r.p2, r.sized_by_criteria = bore, nan, nan, 1.0
+
+
+@kernel(when=given(*CRITERIA))
+def size_by_criteria(r: Row) -> None:
+    """The least bore that meets both."""
+    if known(r.real_share) or not is_to_be_sized(r):
+        return
+    r.static_dp, bore, at_speed = level(r), bore_for_gradient(r), bore_at_speed(r)
+    if known(r.allowable_velocity):
+        for_speed = at_speed if r.phase == LIQUID else (1.0 + 1e-12) / root_of_rising(_too_fast, r, 1.0 / at_speed)
+        bore = max(for_speed, bore)
+    take_bore(r, bore, _drop(r, bore))
 
 
 @kernel(when=given(*CRITERIA))

@@ -3,7 +3,7 @@
 from valvekit.core.basics import units
 from valvekit.core.declaring.fields import POSITIVE, Field, Output, Rule
 from valvekit.core.declaring.kind import Part
-from valvekit.piping.lines import criteria, criteria_reference
+from valvekit.piping.lines import criteria, criteria_reference, real_kernels
 
 _HEAD_GRADIENT = units.Dimension(
     "m/100 m", "m_100m", "ft/100 ft", {"m/100m ft/100ft": 1.0, "m/km m/1000m ft/1000ft mm/m": 0.1, "m/m ft/ft": 100.0}
@@ -83,7 +83,7 @@ AFTER_FLUID = Part(
 )
 BEFORE_SOLVING = Part(
     work=("sized_by_criteria",),
-    stages=(criteria.from_head_loss, criteria.size_by_criteria),
+    stages=(criteria.from_head_loss, real_kernels.size_real_by_criteria, criteria.size_by_criteria),
     reference=criteria_reference.size_by_criteria,
 )
 AFTER_SOLVING = Part(

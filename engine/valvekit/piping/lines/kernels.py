@@ -52,7 +52,7 @@ def fittings_loss(r: Row, bore: float) -> float:
 
 
 @subroutine
-def _resistance(r: Row, flow: float, bore: float) -> float:
+def resistance_of(r: Row, flow: float, bore: float) -> float:
     f = friction_at(flow, bore, r.viscosity, r.roughness)
     return (f * r.length * 1e3 / bore + fittings_loss(r, bore)) * r.stretch
 
@@ -68,7 +68,7 @@ def friction_drop(r: Row, flow: float, bore: float) -> float:
     """As a share of the level pipe's inlet pressure. NaN where a gas chokes."""
     if flow == 0.0:
         return 0.0
-    m, resistance = _loading(r, flow, bore), _resistance(r, flow, bore)
+    m, resistance = _loading(r, flow, bore), resistance_of(r, flow, bore)
     return 0.5 * m * resistance if r.phase == LIQUID else fanno_drop(m, exponent(r), resistance)
 
 
@@ -79,7 +79,7 @@ def _excess(unknown: float, args: tuple[Row, float]) -> float:
     flow, bore = (unknown, r.diameter) if known(r.diameter) else (r.mass_flow, 1.0 / unknown)
     m = _loading(r, flow, bore)
     allowed = 2.0 * share if r.phase == LIQUID else m * fanno_resistance(m, exponent(r), share)
-    return m * _resistance(r, flow, bore) - allowed
+    return m * resistance_of(r, flow, bore) - allowed
 
 
 @subroutine
@@ -120,7 +120,7 @@ def level(r: Row) -> float:
 
 
 @inline
-def _complete_inputs(r: Row) -> None:
+def complete_inputs(r: Row) -> None:
     complete_fluid(r, True)
     complete_viscosity(r, True)
     complete_pipe(r, True)
@@ -132,7 +132,7 @@ def _complete_inputs(r: Row) -> None:
 def solve_line(r: Row) -> None:
     if r.pending == 0.0:
         return
-    _complete_inputs(r)
+    complete_inputs(r)
     if in_error(r) or r.solids_volume > 0.0:
         return
     liquid, flow, bore = r.phase == LIQUID, r.mass_flow, r.diameter

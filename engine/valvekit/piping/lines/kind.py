@@ -7,8 +7,8 @@ from valvekit.common.identity import CASE, IDENTITY, TAG
 from valvekit.core.basics import units
 from valvekit.core.declaring.fields import Output
 from valvekit.core.declaring.kind import Kind, Part
-from valvekit.piping import fields, parts
-from valvekit.piping.lines import criteria_parts, kernels, reference, rules
+from valvekit.piping import fields, parts, real
+from valvekit.piping.lines import criteria_parts, kernels, real_kernels, real_reference, reference, rules
 from valvekit.piping.lines.selection import SELECTION
 from valvekit.piping.lines.slurry import SLURRY
 from valvekit.piping.lines.surge import SURGE
@@ -19,6 +19,9 @@ from valvekit.properties.parts import FLUID
 _LINE_NUMBER = replace(TAG, aliases=(*TAG.aliases, "line no", "line number", "line tag", "管线号", "管道编号"))
 _WANTED = Part(stages=(kernels.ask_for_properties,), reference=reference.ask_for_properties)
 _INPUTS = Part(rules=FLUID_ERRORS, reference=reference.complete_inputs)
+_REAL = Part(
+    work=real_kernels.WORK, rules=real.RULES, stages=(real_kernels.mark_real,), reference=real_reference.mark_real
+)
 _FLOW = Part(
     outputs=(
         fields.SOLVED_FLOW,
@@ -37,14 +40,14 @@ _FLOW = Part(
         *("level_pressure", "level_density", "stretch", "outlet_density"),
     ),
     rules=rules.SOLVING,
-    stages=(kernels.liquid_drop, kernels.solve_line),
+    stages=(kernels.liquid_drop, real_kernels.solve_real_line, kernels.solve_line),
     reference=reference.solve_line,
 )
 _VERDICTS = Part(
     work=("velocity_limit", "inlet_z"),
     limits=fields.SPEED_LIMITS,
     rules=rules.VERDICTS,
-    stages=(rules.judge, rules.judge_gas),
+    stages=(rules.judge, rules.judge_gas, rules.judge_liquid),
 )
 
 LINES = Kind(
@@ -61,6 +64,7 @@ LINES = Kind(
         *parts.BORE,
         parts.STRAIGHT_RUN,
         _INPUTS,
+        _REAL,
         criteria_parts.BEFORE_SOLVING,
         _FLOW,
         SLURRY,

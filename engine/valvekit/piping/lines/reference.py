@@ -6,6 +6,7 @@ from valvekit.core.basics.constants import GRAVITY
 from valvekit.core.reporting.sheet import Sheet
 from valvekit.piping import reference as pipe
 from valvekit.piping.constants import AT_LIMIT, NO_DROP
+from valvekit.piping.lines import real_reference
 from valvekit.piping.reference import Outlet, area, mach_number, threshold
 
 
@@ -21,6 +22,8 @@ def complete_inputs(s: Sheet) -> None:
 
 
 def outlet_of(s: Sheet, flow: float, bore: float, margin: float = AT_LIMIT) -> Outlet:
+    if s.real_share:
+        return real_reference.outlet_of(s, flow, bore)
     flux, n = (flow / 3600 / area(bore), pipe.resistance(s, flow, bore, s.viscosity)) if flow else (0.0, 0.0)
     if s.phase == "liquid":
         return pipe.liquid_pipe(s.density, flux, n, s.rise)
@@ -30,6 +33,9 @@ def outlet_of(s: Sheet, flow: float, bore: float, margin: float = AT_LIMIT) -> O
 
 def solve_line(s: Sheet) -> None:
     if s.solids_volume:
+        return
+    if s.real_share:
+        real_reference.solve_line(s)
         return
     liquid, flow, bore = s.phase == "liquid", s.mass_flow, s.diameter
     static = outlet_of(s, 0.0, 1.0).drop

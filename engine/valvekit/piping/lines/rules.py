@@ -2,14 +2,14 @@
 
 from math import nan, sqrt
 
-from valvekit.core.compiling.fastmath import above, below, blank
+from valvekit.core.compiling.fastmath import above, below, blank, either, known
 from valvekit.core.compiling.rows import Row, assume, flag
 from valvekit.core.declaring.fields import Rule
-from valvekit.core.declaring.stages import kernel
+from valvekit.core.declaring.stages import given, kernel
 from valvekit.piping import rules as shared
-from valvekit.piping.constants import LAMINAR_REYNOLDS, ROUGHEST, TURBULENT_REYNOLDS
+from valvekit.piping.constants import LAMINAR_REYNOLDS, ROUGHEST, SOFT_LIQUID, TURBULENT_REYNOLDS
 from valvekit.piping.kernels import far_from_ideal, inlet_z, judge_speed
-from valvekit.properties.fields import LIQUID
+from valvekit.properties.fields import GAS, LIQUID
 from valvekit.properties.kernels import compressible
 
 SOLVING = (
@@ -47,6 +47,7 @@ VERDICTS = (
     shared.LAMINAR_FITTINGS,
     shared.FLASHING_UNCHECKED,
     shared.NOT_IDEAL,
+    shared.COMPRESSIBLE,
     shared.HIGH_VELOCITY,
     shared.HIGH_MACH,
 )
@@ -69,7 +70,15 @@ def judge(r: Row) -> None:
 def judge_gas(r: Row) -> None:
     gas, velocity = compressible(r), r.velocity_m_s
     mach = velocity * sqrt(r.outlet_density / (r.gamma * (r.p1 - r.solved_dp_bar) * 1e5)) if velocity != 0.0 else 0.0
-    r.mach = mach if gas else nan
+    r.mach = either(velocity / r.outlet_sound, mach) if gas else nan
     flag(r, "high_mach", above(r.mach, r.line_mach_max))
     r.inlet_z = inlet_z(r)
-    flag(r, "gas_not_ideal", gas & far_from_ideal(r.inlet_z, 0.15) & above(r.solved_dp_bar, 0.1 * r.p1))
+    ideal_wave = (r.phase == GAS) & known(r.surge_bar) & blank(r.known_sound)
+    matters = above(abs(r.solved_dp_bar), 0.1 * r.p1) | ideal_wave
+    flag(r, "gas_not_ideal", gas & blank(r.real_share) & far_from_ideal(r, 0.15) & matters)
+
+
+@kernel(when=given("named_rows"), vector=True)
+def judge_liquid(r: Row) -> None:
+    soft = abs(r.solved_dp_bar) > SOFT_LIQUID * r.real_gamma * r.state_pressure
+    flag(r, "liquid_compressible", (r.phase == LIQUID) & blank(r.real_share) & soft)

@@ -10,38 +10,50 @@ from valvekit.core.compiling.rows import Row, assume, flag, need
 from valvekit.core.declaring.fields import POSITIVE, Field, Output, Rule
 from valvekit.core.declaring.kind import Part
 from valvekit.core.declaring.stages import given, kernel
-from valvekit.piping.constants import STEEL_MODULUS_GPA
+from valvekit.piping.constants import DENSE_EXPONENT, STEEL_MODULUS_GPA
 from valvekit.piping.lines import surge_reference
 from valvekit.properties.fields import LIQUID
 
 
 @inline
-def _liquid_wave(r: Row, density: float) -> float:
+def _wave_speed(r: Row, density: float, modulus: float) -> float:
     """Korteweg: 1/a² = ρ (1/K + D/(E e)). Solids are rigid, so they stiffen a slurry by their share."""
-    modulus = either(r.bulk_modulus * 1e9, r.density * r.speed_of_sound**2)
-    need(r, "bulk_modulus", blank(modulus))
     r.wall = either(r.wall, r.standard_wall)
-    flag(r, "rigid_pipe_assumed", blank(r.wall))
+    flag(r, "rigid_pipe_assumed", blank(r.wall) and r.phase == LIQUID)
     assume(r, "elastic_modulus", STEEL_MODULUS_GPA, known(r.wall))
     wall = r.solved_diameter_mm / (r.elastic_modulus * 1e9 * r.wall) if known(r.wall) else 0.0
     return 1.0 / sqrt(density * ((1.0 - either(r.solids_volume, 0.0) / 100) / modulus + wall))
+
+
+@inline
+def _typed_sound(r: Row, density: float) -> float:
+    modulus = r.bulk_modulus if r.phase == LIQUID or r.real_gamma > DENSE_EXPONENT else nan
+    return either(sqrt(modulus * 1e9 / density), r.speed_of_sound if blank(r.looked_up_speed_of_sound_m_s) else nan)
 
 
 @kernel(when=given("closure_time"))
 def find_surge(r: Row) -> None:
     if blank(r.closure_time) or blank(r.solved_dp_bar) or blank(r.solved_diameter_mm):
         return
-    velocity, p2 = r.velocity_m_s, r.p1 - r.solved_dp_bar
-    if r.phase == LIQUID:
-        density = either(r.mixture_density_kg_m3, r.density)
-        speed = _liquid_wave(r, density)
-        sudden, at_rest = density * speed * velocity, r.p1 - density * GRAVITY * r.rise * 1e-5
+    velocity, p2, at_rest, travel = r.velocity_m_s, r.p1 - r.solved_dp_bar, r.p1 - r.static_dp, 1.0
+    if known(r.real_share):
+        density, lead, typed = r.outlet_density, 0.5 * r.steepening * velocity, _typed_sound(r, r.outlet_density)
+        speed = _wave_speed(r, density, density * either(typed, r.outlet_sound) ** 2)
+        travel = r.travel if blank(typed) else 1.0
+    elif r.phase == LIQUID:
+        density, lead = either(r.mixture_density_kg_m3, r.density), 0.0
+        modulus = either(r.bulk_modulus * 1e9, r.density * r.speed_of_sound**2)
+        need(r, "bulk_modulus", blank(modulus))
+        speed, at_rest = _wave_speed(r, density, modulus), r.p1 - density * GRAVITY * r.rise * 1e-5
     else:
-        # The shock that stops the gas moves through it at this speed; a sound wave comes back.
         density, lead = r.outlet_density, 0.25 * (r.gamma + 1.0) * velocity
-        speed = sqrt(r.gamma * p2 * 1e5 / density) if velocity > 0.0 else sqrt(r.gamma * r.p1 * 1e5 / r.density)
-        sudden, at_rest = density * (lead + sqrt(lead * lead + speed * speed)) * velocity, r.p1 - r.static_dp
-    r.wave_speed_m_s, r.wave_return_s = speed, 2.0 * r.length / speed
+        per_exponent = 1e5 * (p2 / density if velocity > 0.0 else r.p1 / r.density)
+        real = sqrt(r.real_gamma * per_exponent) if known(r.looked_up_gamma) else nan
+        r.known_sound = either(_typed_sound(r, density), real)
+        speed = either(r.known_sound, sqrt(r.gamma * per_exponent))
+    # The shock that stops the flow moves through it faster than sound, by about the lead. A sound wave comes back.
+    sudden = density * (lead + sqrt(lead * lead + speed * speed)) * velocity
+    r.wave_speed_m_s, r.wave_return_s = speed, 2.0 * r.length * travel / speed
     slow = above(r.closure_time, r.wave_return_s)
     r.surge_bar = sudden * 1e-5 * (r.wave_return_s / r.closure_time if slow else 1.0)
     # Once the flow stops, friction's drop comes back on top of the wave.
@@ -72,7 +84,7 @@ SURGE = Part(
         ),
         Field(
             "bulk_modulus",
-            "Bulk modulus of a liquid, for the surge. It takes the place of the speed of sound.",
+            "Bulk modulus of a liquid or a known dense gas, for the surge. It takes the place of the speed of sound.",
             units.MODULUS,
             0.001,
             100.0,
@@ -115,7 +127,7 @@ SURGE = Part(
             "peak_pressure_barg", "The highest pressure at rest, plus the surge.", units.GAUGE_PRESSURE, given=_CLOSING
         ),
     ),
-    work=("trough", "highest"),
+    work=("trough", "highest", "known_sound"),
     rules=(
         Rule(
             "above_design_pressure",

@@ -14,7 +14,7 @@ from valvekit.core.declaring.fields import BLANKS
 from valvekit.core.running.inputs import default_value
 from valvekit.core.running.run import Run
 from valvekit.core.running.sized import Sized
-from valvekit.piping.constants import LAMINAR_REYNOLDS, TURBULENT_REYNOLDS
+from valvekit.piping.constants import LAMINAR_REYNOLDS, SOFT_LIQUID, TURBULENT_REYNOLDS
 from valvekit.piping.systems import march
 from valvekit.piping.systems.fields import CONTROL_VALVE, OUTPUTS, PIPE
 from valvekit.properties import fields as fluid
@@ -28,7 +28,8 @@ _SLOTS = (
     "state_pressure",
     "in_system",
     "lift",
-    "inlet_z",
+    "not_ideal",
+    "real_gamma",
     "loss_coefficient",
     "enters",
 )
@@ -156,6 +157,7 @@ def _verdicts(sized: Sized) -> dict[str, pl.Expr]:
     end, last = _each(col("outlet_pressure_bara").last()), col("row") == _each(col("row").last())
     typical_loss = (col("listed_diameters") > 0) | (~pipe & col("loss_coefficient").is_null())
     speed = pl.when(liquid).then(sized.limit("line_liquid_velocity_max_m_s"))
+    first, swing = col("row") == _first("row"), _each((col("outlet_pressure_bara") / col("p1").first() - 1).abs().max())
     return {
         "position_gap": _skips_a_position(),
         "no_drop_for_flow": col("stalled"),
@@ -173,10 +175,8 @@ def _verdicts(sized: Sized) -> dict[str, pl.Expr]:
         "transitional_flow": pipe & ~laminar & _above(pl.lit(TURBULENT_REYNOLDS), reynolds),
         "roughness_out_of_range": pipe & ~laminar & _above(col("roughness"), 0.05 * col("diameter")),
         "laminar_fittings": flows & laminar & typical_loss,
-        "gas_not_ideal": ~liquid
-        & ((col("inlet_z") - 1).abs() > 0.15 + _SLACK)
-        & (col("row") == _first("row"))
-        & (end < 0.9 * col("p1")),
+        "gas_not_ideal": ~liquid & first & (col("not_ideal") == 1) & (swing > 0.05),
+        "liquid_compressible": liquid & first & (swing > SOFT_LIQUID * col("real_gamma")),
         "high_velocity": _above(col("velocity_m_s"), speed.otherwise(sized.limit("line_gas_velocity_max_m_s"))),
         "high_mach": _above(col("mach"), sized.limit("line_mach_max")),
     }

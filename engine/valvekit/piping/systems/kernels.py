@@ -9,7 +9,14 @@ from valvekit.core.compiling.fastmath import blank, either, known
 from valvekit.core.compiling.rows import Row, flag, need, report_assumed
 from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
-from valvekit.piping.kernels import complete_fluid, complete_liquid, complete_pipe, complete_viscosity, inlet_z
+from valvekit.piping.kernels import (
+    complete_fluid,
+    complete_liquid,
+    complete_pipe,
+    complete_viscosity,
+    far_from_ideal,
+    inlet_z,
+)
 from valvekit.piping.loss import named_table, resolve_loss
 from valvekit.piping.named import parse_list
 from valvekit.piping.systems.fields import CONTROL_VALVE, ENTRANCE, EXIT, OTHER, PIPE
@@ -49,6 +56,7 @@ def complete_component(r: Row, table: NDArray[np.float64]) -> None:
     complete_liquid(r, inlet)
     complete_viscosity(r, inlet)
     r.inlet_z = inlet_z(r)
+    r.not_ideal = 1.0 if far_from_ideal(r, 0.15) else 0.0
     r.component = either(
         r.component, PIPE if r.length > 0.0 or r.k_fittings > 0.0 or r.listed_diameters > 0.0 else OTHER
     )

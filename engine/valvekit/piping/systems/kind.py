@@ -17,7 +17,7 @@ _INLET = Part(
 )
 _COMPONENT = Part(
     fields=fields.COMPONENT_FIELDS,
-    work=(*loss.WORK, "inlet_z", "enters", "exits", "own_widening"),
+    work=(*loss.WORK, "inlet_z", "not_ideal", "enters", "exits", "own_widening"),
     rules=rules.OF_A_ROW,
     stages=(kernels.read_ends, kernels.complete_component),
     reference=reference.complete_component,

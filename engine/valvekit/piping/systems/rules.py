@@ -164,6 +164,7 @@ OF_A_SYSTEM = (
     *shared.FRICTION_RANGE,
     shared.LAMINAR_FITTINGS,
     shared.NOT_IDEAL,
+    shared.COMPRESSIBLE,
     replace(shared.HIGH_VELOCITY, limit=None),
     shared.HIGH_MACH,
 )
