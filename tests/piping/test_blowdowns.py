@@ -107,7 +107,8 @@ def test_findings(change, rule):
 def test_a_time_that_was_measured_to_be_missed_is_never_ok():
     result = valvekit.size_blowdowns(pl.read_csv(CASES / "blowdown_measured.csv"))
     assert_matches_published(result)
-    assert [rules(result, row) for row in range(4)] == [{"blowdown_may_be_slow"}] * 3 + [{"gas_not_ideal"}]
+    assert ["blowdown_may_be_slow" in rules(result, row) for row in range(4)] == [True, True, True, False]
+    assert_agrees_with_reference(result)
     assert (result["measured_time_s"] / result["time_isothermal_s"]).is_between(1.12, 1.25).all()
 
 

@@ -19,7 +19,7 @@ TYPICAL_GAS_VISCOSITY_CP = 0.018
 STEEL_MODULUS_GPA = 207.0
 TYPICAL_DISCHARGE = 0.85
 BLOWDOWN_TIME_ERROR = 0.25
-"""The share by which a blowdown may outlast its isothermal time. Measured nitrogen took 12 to 23 % longer."""
+"""The share by which a blowdown may outlast its isothermal time. Measured nitrogen took 14 to 24 % longer."""
 WIDEST_NOZZLE = 1.6
 """The largest As/A that is assumed. With it a gas chokes just before it is sonic at the inlet."""
 WIDE_OPEN_KV = 1e7

@@ -2,6 +2,7 @@
 
 from valvekit.core.compiling.fastmath import known
 from valvekit.core.compiling.jit import inline
+from valvekit.core.compiling.records import Record
 from valvekit.core.compiling.rows import Row
 from valvekit.core.declaring.fields import Rule
 from valvekit.core.reporting.sheet import Sheet
@@ -19,7 +20,7 @@ _CHANGES = (
     "it freezes, or leaves the range of its model. From there P/ρ is held constant, so times and flow are estimates. "
     "Solid may block the outlet",
 )
-TRACE = 1e-4
+_TRACE = 1e-4
 """A second phase that is under this share of the mass is not reported."""
 
 RULES = (
@@ -39,6 +40,11 @@ RULES = (
         "method, or enter z and gamma, or a liquid's density, to have them held constant.",
     ),
 )
+
+
+@inline
+def is_wet(state: Record) -> bool:
+    return _TRACE < state.quality < 1.0 - _TRACE
 
 
 @inline

@@ -12,7 +12,7 @@ from valvekit.core.compiling.roots import root_between
 from valvekit.piping import real
 from valvekit.properties.real import state as asked
 from valvekit.properties.real.nozzle import find_throat
-from valvekit.properties.real.state import ask, begin, copy_state, local_state
+from valvekit.properties.real.state import ask, begin, copy_state, is_split, local_state
 
 VESSEL = Layout(
     floats="model pascals kelvin target back isothermal floor flux jet throat whole while_choked end_kelvin met met_at"
@@ -24,7 +24,9 @@ vessel_at, local_vessel = VESSEL.at, VESSEL.local
 Path = tuple[Record, Record, Record]
 """The vessel, its first state, and room for a later one."""
 
-_WIDEST, _NARROWEST, _TOLERANCE = 0.5, 1e-4, 3e-5
+_WIDEST, _NARROWEST, _TOLERANCE, _MOST_PANELS = 0.5, 1e-4, 3e-5, 500
+_OFF_ISENTROPE = 1e-3
+"""Of P/ρ. A throat whose T Δs is more is not to be trusted."""
 _SLIGHT = 1e-3
 """Under this share of the pressure, a drop's work is better known from the densities than from the enthalpies."""
 
@@ -34,11 +36,6 @@ def _note(vessel: Record, change: float, pascals: float) -> None:
     graver = change == real.ENDS_IN_BLOWDOWN or change < vessel.met < real.ENDS_IN_BLOWDOWN
     if blank(vessel.met) or (pascals > vessel.met_at if change == vessel.met else graver):
         vessel.met, vessel.met_at = change, pascals
-
-
-@inline
-def _is_wet(state: Record) -> bool:
-    return real.TRACE < state.quality < 1.0 - real.TRACE
 
 
 @compact
@@ -90,12 +87,16 @@ def _nozzle(path: Path, pascals: float, rho: float, choked: bool) -> tuple[float
         throat.flux = throat.rho * sqrt(2.0 * max(work, 0.0))
     if choked or blank(throat.rho):
         find_throat(vessel.model, state, throat, back)
+    if known(throat.rho) and abs(throat.s - state.s) * state.kelvin > _OFF_ISENTROPE * pascals / rho:
+        return nan, nan, nan
     if throat.frozen == 1.0:
         _note(vessel, real.ENDS_IN_BLOWDOWN, throat.pascals)
         if known(throat.flux):
             return _beyond_model(throat.pascals, throat.rho, throat.flux / throat.rho, back)
         return _beyond_model(pascals, rho, 0.0, back)
-    if pascals == first.pascals and throat.pascals >= vessel.back and _is_wet(throat):
+    # One phase that chokes below the speed of sound does so because it parts there.
+    parts = is_split(throat) or (choked and throat.flux < 0.99 * throat.rho * throat.w)
+    if parts and pascals == first.pascals:
         _note(vessel, real.SPLITS_IN_ORIFICE, throat.pascals)
     return throat.flux, throat.flux / throat.rho, throat.pascals
 
@@ -116,7 +117,7 @@ def _point(path: Path, place: float, choked: bool) -> tuple[float, float]:
     vessel = path[0]
     pascals = vessel.pascals * exp(place) if choked else vessel.back * exp(place * place)
     rho = _go_to(path, pascals)
-    if _is_wet(path[2]):
+    if real.is_wet(path[2]):
         _note(vessel, real.SPLITS_IN_VESSEL, pascals)
     return rho, _nozzle(path, pascals, rho, choked)[0]
 
@@ -133,7 +134,7 @@ def _stage(path: Path, place: float, end: float, choked: bool, so_far: float) ->
     if not place > end:
         return so_far
     a, width = _point(path, place, choked), _WIDEST
-    while place > end:
+    for _ in range(_MOST_PANELS):
         low = max(place - width, end)
         width = place - low
         b, c = _point(path, place - 0.25 * width, choked), _point(path, place - 0.5 * width, choked)
@@ -144,7 +145,9 @@ def _stage(path: Path, place: float, end: float, choked: bool, so_far: float) ->
             width *= 0.5
         else:
             so_far, a, place, width = so_far + fine, e, low, min(2.0 * width, _WIDEST)
-    return so_far
+        if place == end or blank(so_far):
+            return so_far
+    return nan
 
 
 @compact

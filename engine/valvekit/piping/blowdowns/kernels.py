@@ -81,7 +81,7 @@ def blow_down(r: Row) -> None:
     cooling = exp((end - start) * (gamma - 1.0) / gamma)
     r.final_temperature_c = (r.t1 + ZERO_CELSIUS_K) * cooling - ZERO_CELSIUS_K
     r.inlet_z = inlet_z(r)
-    flag(r, "gas_not_ideal", far_from_ideal(r, 0.1) and above(r.p1 - r.target_pressure, 0.1 * r.p1))
+    flag(r, "gas_not_ideal", far_from_ideal(r, 0.1) and above(r.p1 - back, 0.1 * r.p1))
     flag(r, "steam_condenses", r.phase == STEAM)
 
 

@@ -76,7 +76,7 @@ def _end_misfit(fluid: Any, vessel: Vessel) -> float | None:
 
 
 def _time_misfit(fluid: Any, vessel: Vessel) -> float | None:
-    """Each step's mass leaves at the flux of its middle. The steps are even in √ln(P/Pb). None past the model's end."""
+    """Each step's mass leaves at the flux of its middle. None past the model's end."""
     if vessel.met == ENDS_IN_BLOWDOWN:
         return None
     first = _first(fluid, vessel)
@@ -88,10 +88,12 @@ def _time_misfit(fluid: Any, vessel: Vessel) -> float | None:
 
     def between(z_high: float, high: Any, z_low: float, low: Any) -> float:
         middle = at(z := (z_high + z_low) / 2, high)
-        if (0 < high.quality < 1) != (0 < low.quality < 1) and z_high - z_low > 1e-5:
+        steep = high.rho > 1.01 * low.rho or (0 < high.quality < 1) != (0 < low.quality < 1)
+        if steep and z_high - z_low > 1e-5:
             return between(z_high, high, z, middle) + between(z, middle, z_low, low)
         return float((high.rho - low.rho) / fluid.throat(middle, vessel.back / 1e5).flux)
 
+    # The steps are even in √ln(P/Pb).
     total, before, width = 0.0, first, (top - bottom) / _STEPS
     for step in range(_STEPS):
         z = top - step * width

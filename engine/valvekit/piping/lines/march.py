@@ -141,7 +141,7 @@ def _watch(course: Record, state: Record, at: Point, last: bool) -> None:
         begin(state, bar, at.kelvin, state.quality)
         ask(course.model, state, asked.INLET)
         state.rho = nan if state.beyond == asked.PAST_RANGE else state.rho
-    if blank(state.rho) or real.TRACE < state.quality < 1.0 - real.TRACE:
+    if blank(state.rho) or real.is_wet(state):
         course.met, course.met_at = real.LEAVES_MODEL if blank(state.rho) else real.CONDENSES, 1e5 * bar
 
 
@@ -168,7 +168,8 @@ def march(course: Record) -> None:
         ahead = _stepped(course, state, at, first, 1.0)
         after = _overrun(course, state, ahead)
         if after > 0.0:
-            step = root_between(_overrun_after, (course, state, at, first), 0.0, before, 1.0, after)
+            # A saturated liquid starts at its limit, and may yet move away from it.
+            step = root_between(_overrun_after, (course, state, at, first), 0.0, before or -1.0, 1.0, after)
             at = _stepped(course, state, at, first, step)
             before = _overrun(course, state, at)
             break

@@ -44,7 +44,7 @@ def _set_out(r: Row, course: Record) -> float:
     course.rho, course.share, course.climb = r.real_density, r.real_share, r.rise * r.density / r.real_density
     course.isothermal, course.boils = 1.0 if r.gas_flow_model == ISOTHERMAL else 0.0, 1.0 if pure and not fixed else 0.0
     course.watches = 0.0
-    return r.p1 - either(r.vapor_pressure, 0.0) if fixed else r.p1
+    return max(r.p1 - either(r.vapor_pressure, 0.0), 0.0) if fixed else r.p1
 
 
 @compact
@@ -57,27 +57,27 @@ def _follow(r: Row, course: Record, flow: float, bore: float, reach: float, most
 
 
 @compact
-def _shortfall(unknown: float, args: tuple[Row, Record, float]) -> float:
+def _shortfall(unknown: float, args: tuple[Row, Record]) -> float:
     """Positive where the line cannot pass the flow. It rises with `unknown`: the flow, or else 1/bore."""
-    r, course, most = args
+    r, course = args
     flow, bore = (unknown, r.diameter) if known(r.diameter) else (r.mass_flow, 1.0 / unknown)
     if r.available_dp > -1e-6 * r.static_dp:
         # Unlike the drop, the length to the limit is smooth through choking.
         _follow(r, course, flow, bore, 3.0, r.available_dp)
         short = 1.0 - course.x
     else:
-        _follow(r, course, flow, bore, 1.0, most)
+        _follow(r, course, flow, bore, 1.0, r.p1)
         short = (1e-5 * course.drop - r.available_dp) / -r.static_dp if course.stop == AT_END else 1.0
     return 0.0 if abs(short) < 1e-13 else short
 
 
 @compact
-def _solve(r: Row, course: Record, most: float) -> float:
+def _solve(r: Row, course: Record) -> float:
     """The flow, or else 1/bore, that takes the available drop or chokes."""
     flux = sqrt(0.2e5 * (r.available_dp - r.static_dp) * r.density)
     start = flux / flux_of(1.0, r.diameter) if known(r.diameter) else sqrt(flux / flux_of(r.mass_flow, 1.0))
     course.watches = 0.0
-    return root_of_rising(_shortfall, (r, course, most), start)
+    return root_of_rising(_shortfall, (r, course), start)
 
 
 @compact
@@ -95,7 +95,7 @@ def _at_limit(r: Row, course: Record, most: float, root: float) -> None:
     """The outputs of a line that takes all of the available drop, or chokes."""
     flow, bore = (root, r.diameter) if known(r.diameter) else (r.mass_flow, 1.0 / root)
     course.watches = 1.0
-    short = _shortfall(root, (r, course, most))
+    short = _shortfall(root, (r, course))
     flag(r, "path_not_followed", course.stop == LOST or not abs(short) < 1e-4)
     inside = course.stop in (SONIC, BOILING)
     choked = inside or (r.phase == LIQUID and not r.dp <= most * (1.0 + AT_LIMIT))
@@ -134,7 +134,7 @@ def solve_real_line(r: Row) -> None:
             return
     spare = available - r.static_dp
     moves = spare > NO_DROP * r.p1 and (flow != 0.0 or known(bore))
-    root = _solve(r, course, most) if moves else 0.0
+    root = _solve(r, course) if moves else 0.0
     r.most_flow = root if known(bore) else nan
     if moves and not passes:
         _at_limit(r, course, most, root)

@@ -41,7 +41,8 @@ def _stops_at_bubble_point(s: Sheet) -> bool:
 
 
 def _most_drop(s: Sheet) -> float:
-    return s.p1 - (s.vapor_pressure or 0.0) if s.phase == "liquid" and not _stops_at_bubble_point(s) else s.p1
+    fixed = s.phase == "liquid" and not _stops_at_bubble_point(s)
+    return max(s.p1 - (s.vapor_pressure or 0.0), 0.0) if fixed else s.p1
 
 
 def _marched(s: Sheet, flow: float, bore: float, **changes: float) -> Course:
@@ -99,7 +100,7 @@ def solve_line(s: Sheet) -> None:
         most_flow = flow
     else:
         unknown, most_flow = "solved_flow_kg_h", threshold(lambda each: not passes(each, bore), 1000.0)
-    limits = {"reach": 2.0, "most_drop": 1e5 * available} if available > -1e-6 * static else {}
+    limits = {"reach": 2.0, "most_drop": 1e5 * available} if available > -1e-6 * static else {"most_drop": 1e5 * s.p1}
     end = _marched(s, most_flow, bore, watches=1.0, **limits)
     inside = end.stop in (SONIC, BOILING)
     choked = inside or (s.phase == "liquid" and (s.dp is None or s.dp > _most_drop(s) * (1 + AT_LIMIT)))
