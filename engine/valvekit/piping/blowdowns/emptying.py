@@ -141,7 +141,9 @@ def _stage(path: Path, place: float, end: float, choked: bool, so_far: float) ->
         d, e = _point(path, place - 0.75 * width, choked), _point(path, low, choked)
         halves, quarters = _across(a, c) + _across(c, e), _across(a, b) + _across(b, c) + _across(c, d) + _across(d, e)
         rough, fine = halves + (halves - _across(a, e)) / 3.0, quarters + (quarters - halves) / 3.0
-        if abs(fine - rough) > _TOLERANCE * (so_far + fine) and width > _NARROWEST:
+        # Where the density falls steeply, the two may agree by chance.
+        doubtful = abs(fine - rough) > _TOLERANCE * (so_far + fine) or a[0] > 1.8 * e[0]
+        if doubtful and width > _NARROWEST:
             width *= 0.5
         else:
             so_far, a, place, width = so_far + fine, e, low, min(2.0 * width, _WIDEST)
