@@ -19,7 +19,7 @@ TYPICAL_GAS_VISCOSITY_CP = 0.018
 STEEL_MODULUS_GPA = 207.0
 TYPICAL_DISCHARGE = 0.85
 BLOWDOWN_TIME_ERROR = 0.25
-"""The share by which a blowdown may outlast its isothermal time. Measured nitrogen took 12 to 23 % longer."""
+"""The share by which a blowdown may outlast its isothermal time. Measured nitrogen took 14 to 24 % longer."""
 WIDEST_NOZZLE = 1.6
 """The largest As/A that is assumed. With it a gas chokes just before it is sonic at the inlet."""
 WIDE_OPEN_KV = 1e7
@@ -29,6 +29,15 @@ AT_LIMIT = 1e-9
 """A flow this near to choking is choked. Nearer still, rounding would decide its drop."""
 NO_DROP = 1e-13
 """A drop left for friction that is within this share of the inlet pressure is rounding, and moves nothing."""
+
+STIFF_LIQUID = 0.005
+"""A known liquid whose (P1 + ρ g |h|)/ρc² is under this keeps its density. From twice this it is wholly real."""
+SOFT_LIQUID = 0.02
+"""Where ΔP/ρc² is over this, a liquid's constant density is doubted."""
+DENSE_EXPONENT = 2.0
+"""A gas whose real isentropic exponent is over this is stiff enough to be given a bulk modulus."""
+EXPONENT_BAND = 0.1
+"""The share by which a known gas's real isentropic exponent may differ from the γ of a closed form."""
 
 UNIT_LENGTH_M = 100.0
 ANY_INLET_BAR = 1e4
