@@ -7,6 +7,17 @@ _SIZES = np.array([25.0, 40, 50, 80, 100, 150, 200, 250, 300, 400])
 _RATED_KV = np.array([10.0, 25, 40, 100, 160, 400, 630, 1000, 1600, 2500])
 _CHARACTERISTICS = ["equal_percentage", "linear", "quick_opening", "parabolic"]
 
+COMPONENTS = ("methane", "ethane", "propane", "butane", "nitrogen", "CO2")
+_PROPERTIES = (
+    "density_kg_m3",
+    "vapor_pressure_bara",
+    "critical_pressure_bara",
+    "viscosity_cp",
+    "molar_mass",
+    "gamma",
+    "z",
+)
+
 
 def control_valves(rows, seed=0, gas_share=0.5):
     """Shuffled liquid and gas rows with distinct tags, reducers and given properties.
@@ -56,6 +67,33 @@ def control_valves(rows, seed=0, gas_share=0.5):
             "characteristic": pl.Series(_CHARACTERISTICS).gather(random.choice(4, rows, p=[0.6, 0.3, 0.05, 0.05])),
             "rangeability": random.choice([30.0, 50.0], rows),
         }
+    )
+
+
+def named_index(rows, seed=0):
+    """The same shape, with six pure fluids by name and no properties. Every row has a state of its own."""
+    plant, random = real_index(rows, seed), np.random.default_rng(seed + 1)
+    pick = pl.Series(np.repeat(random.integers(0, 3, -(-rows // 3)), 3)[:rows])
+    liquid, gas = (
+        pl.Series(names).gather(pick) for names in (["water", "toluene", "ethanol"], ["methane", "N2", "CO2"])
+    )
+    phase = pl.col("phase")
+    return plant.drop(*_PROPERTIES).with_columns(
+        fluid=pl.when(phase == "liquid").then(liquid).when(phase == "gas").then(gas).otherwise(pl.lit("steam")),
+        t1_c=pl.col("t1_c") + random.uniform(-2, 2, rows),
+    )
+
+
+def mixture_index(rows, compositions, seed=0):
+    """The same shape, with natural gases and LPGs of six components."""
+    plant, random = real_index(rows, seed), np.random.default_rng(seed + 1)
+    typical = np.where(np.arange(compositions)[:, None] % 4, [85, 6, 3, 1, 2, 3], [0.2, 2, 45, 52, 0.05, 0.1])
+    shares = typical * random.uniform(0.5, 1.5, typical.shape)
+    shares *= 100 / shares.sum(axis=1, keepdims=True)
+    texts = [", ".join(f"{name} {share:.4f}" for name, share in zip(COMPONENTS, each, strict=True)) for each in shares]
+    pick = np.repeat(random.integers(0, compositions, -(-rows // 3)), 3)[:rows]
+    return plant.drop("phase", *_PROPERTIES).with_columns(
+        composition=pl.Series(texts).gather(pick), t1_c=random.uniform(10, 60, rows)
     )
 
 

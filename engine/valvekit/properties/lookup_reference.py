@@ -21,14 +21,14 @@ from valvekit.properties.lookup_rules import LOOKED_UP, NEAR_SATURATION_K
 from valvekit.properties.names import NAMES
 from valvekit.properties.real.asking import Fluid, State
 from valvekit.properties.real.state import INLET
-from valvekit.properties.substances import Substance, Table, composed, named
+from valvekit.properties.substances import Substance, Table, substance_of
 from valvekit.properties.water_tables import CRITICAL_C
 
 IF97 = "IAPWS-IF97"
 
 
 def look_up(s: Sheet) -> None:
-    substance = (s.composition and composed(s.composition)) or (s.fluid and named(s.fluid, s.settings)) or None
+    substance = substance_of(s.fluid, s.composition, s.settings)
     s.values.update(real_fluid=None, real_inlet=None)
     if s.phase == "steam" or (substance and substance.sort == "water"):
         _water(s, substance)

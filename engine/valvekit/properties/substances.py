@@ -73,6 +73,11 @@ def named(text: str, settings: Settings) -> Substance | None:
     return built_in(text)
 
 
+def substance_of(fluid: str | None, composition: str | None, settings: Settings) -> Substance | None:
+    """Of a row. Its composition wins, unless that is only a remark."""
+    return (composed(composition) if composition else None) or (named(fluid, settings) if fluid else None)
+
+
 @lru_cache(maxsize=4096)
 def built_in(text: str) -> Substance | None:
     if pure := identify(text):

@@ -129,16 +129,34 @@ def at_temperature(fluid: Record, state: Record) -> None:
 
 
 @compact
+def _near_critical(fluid: Record, state: Record, by_entropy: bool, target: float) -> float:
+    """Newton's steps in ρ and T, which stay regular where cp has no bound. Return 0, or NaN."""
+    pascals = state.pascals
+    state.rho, state.kelvin = fluid.rho_critical, 1.001 * fluid.t_critical
+    for _ in range(40):
+        at_density(fluid, state)
+        rise, state.pascals = pascals - state.pascals, pascals
+        heat = (target - state.s) * state.kelvin if by_entropy else target - state.h - rise / state.rho
+        swell = max(min((rise / state.rho - state.gruneisen * heat) / state.w**2, 0.1), -0.1)
+        warming = heat / state.cv + state.gruneisen * state.kelvin * swell
+        if abs(swell) < 1e-12 and abs(warming) < 1e-12 * state.kelvin:
+            return 0.0 if state.w_isothermal >= 0.0 else nan
+        state.rho, state.kelvin = state.rho * (1.0 + swell), state.kelvin + warming
+    return nan
+
+
+@compact
 def at_energy(fluid: Record, state: Record, by_entropy: bool) -> None:
     pascals, low, high, was = state.pascals, fluid.t_lowest, 2.0 * fluid.t_highest, state.quality
     state.quality = 0.0 if pascals >= fluid.p_critical else 1.0
-    place, quality = saturation_at(fluid, log(pascals)), nan
+    target = state.s if by_entropy else state.h
     if saturates(fluid, pascals):
+        place = saturation_at(fluid, log(pascals))
         liquid, vapor = (
             value(place, S_LIQUID if by_entropy else H_LIQUID),
             value(place, S_VAPOR if by_entropy else H_VAPOR),
         )
-        quality = ((state.s if by_entropy else state.h) - liquid) / (vapor - liquid)
+        quality = (target - liquid) / (vapor - liquid)
         if 1e-9 < quality < 1.0 - 1e-9:
             bend = _glide(place) if by_entropy else 0.0
             quality *= 2.0 / (1.0 + bend + sqrt((1.0 + bend) ** 2 - 4.0 * bend * quality))
@@ -153,11 +171,11 @@ def at_energy(fluid: Record, state: Record, by_entropy: bool) -> None:
     if was != state.quality and not (pascals >= fluid.p_critical and was == 1.0):
         state.rho = nan
     outcome = find_temperature(in_phase, fluid, state, by_entropy, low, high)
+    missed = abs((state.s - target) * state.kelvin if by_entropy else state.h - target) * state.rho > 1e-9 * pascals
+    if abs(pascals / fluid.p_critical - 1.0) < 0.05 and (blank(outcome) or (outcome == 0.0 and missed)):
+        outcome = _near_critical(fluid, state, by_entropy, target)
     if outcome == 0.0:
         state.quality = 1.0 if state.kelvin >= fluid.t_critical else state.quality
-    elif abs(quality - 0.5) < 0.55 and pascals > 0.99 * fluid.p_critical:
-        # Beside the critical point, the two roots are too close for a search in temperature to keep to one.
-        set_saturated(state, place, min(max(quality, 1e-9), 1.0 - 1e-9))
     elif blank(outcome) or low > fluid.t_lowest:
         state.rho = state.kelvin = nan
     else:

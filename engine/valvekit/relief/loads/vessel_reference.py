@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import acos, asin, cos, cosh, hypot, pi, sin, sinh, sqrt, tanh
 
 from valvekit.core.reporting.sheet import Sheet
-from valvekit.properties.substances import named
+from valvekit.properties.substances import substance_of
 from valvekit.relief.loads import constants as c
 from valvekit.relief.sizing.fields import FLOWS
 from valvekit.relief.sizing.fire_names import names_a_fire
@@ -61,7 +61,8 @@ def find_heated_wall(s: Sheet) -> None:
     if s.wetted_area is None and (dry or s.exposed_area is not None):
         s.values["wetted_area"] = 0.0
     complete = s.vessel_shape and s.vessel_diameter and (s.vessel_shape == "sphere" or s.vessel_length is not None)
-    is_known = s.phase == "steam" or s.composition or (s.fluid and named(s.fluid, s.settings))
+    substance = substance_of(s.fluid, s.composition, s.settings)
+    is_known = s.phase == "steam" or (substance and not substance.table)
     loaded = any(s.values.get(name) for name in FLOWS)
     if not complete or not (dry or s.latent_heat or (is_known and names_a_fire(s.case or "") and not loaded)):
         return

@@ -43,7 +43,7 @@ def expect_boiling(run: Run) -> None:
 @kernel(when=_may_boil)
 def boil_in_fire(r: Row) -> None:
     """With no temperature, a wetted vessel relieves saturated vapour, or saturated liquid if it says so."""
-    composed = known(r.composed_substance)
+    composed = r.composed_substance >= 0.0
     model, name = (r.composed_model, r.composed_substance) if composed else (r.fluid_model, r.substance)
     if not (r.wetted_area > 0.0 and blank(r.t1) and name >= 0.0) or has_unjoined_flow(r) or r.phase > GAS:
         return

@@ -9,7 +9,7 @@ from valvekit.properties.phases import reference as phases
 from valvekit.properties.phases.fields import UNJOINED_FLOWS
 from valvekit.properties.real.asking import Fluid
 from valvekit.properties.real.state import AT_ENTROPY, SATURATED, WHOLE_INLET
-from valvekit.properties.substances import composed, named
+from valvekit.properties.substances import substance_of
 from valvekit.properties.two_phases_reference import WATER
 from valvekit.relief.constants import SAME_VAPOR_PRESSURE
 from valvekit.relief.printed import exceeds
@@ -18,7 +18,7 @@ from valvekit.relief.printed import exceeds
 def boil_in_fire(s: Sheet) -> None:
     if not s.wetted_area or s.t1 is not None or s.phase in ("steam", "two_phase"):
         return
-    substance = composed(s.composition) if s.composition else named(s.fluid, s.settings) if s.fluid else None
+    substance = substance_of(s.fluid, s.composition, s.settings)
     if substance is None or any(s.values.get(name) for name in UNJOINED_FLOWS):
         return
     if substance.sort == "water":
