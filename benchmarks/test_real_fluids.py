@@ -15,8 +15,8 @@ ROWS, LOOP_ROWS = 2_000_000, 12_000
 MIXTURE_ROWS, COMPOSITIONS, FLASHES = 15_000, 200, 600
 
 
-def coolprop_loop(plant):
-    """It finds the inlet's properties and the Kv. It has no outlet state, checks or rules to work out."""
+def coolprop_loop(plant, outlet=False):
+    """It finds the inlet's properties and the Kv, and if asked the outlet's state. It has no checks or rules."""
     states = {name: CoolProp.AbstractState("HEOS", name) for name in ("toluene", "ethanol", "methane", "N2", "CO2")}
     states |= dict.fromkeys(("water", "steam"), CoolProp.AbstractState("IF97", "water"))
     rows = plant.select("fluid", "phase", "mass_flow_kg_h", "p1_bara", "p2_bara", "t1_c", "pipe_in_mm", "valve_size_mm")
@@ -27,10 +27,13 @@ def coolprop_loop(plant):
         density, mass = state.rhomass(), state.molar_mass() * 1e3
         valve = {"P1": p1 * 1e5, "P2": p2 * 1e5, "mu": state.viscosity(), "D1": pipe / 1e3, "D2": pipe / 1e3}
         valve |= {"d": size / 1e3, "FL": 0.9, "Fd": 0.46}
+        speed = state.speed_sound()
+        if outlet:
+            state.update(CoolProp.HmassP_INPUTS, state.hmass(), p2 * 1e5)
         if phase == "liquid":
             state.update(CoolProp.QT_INPUTS, 0.0, kelvin)
             return size_control_valve_l(density, state.p(), state.p_critical(), Q=flow / density / 3600, **valve)
-        gamma, z = state.speed_sound() ** 2 * density / (p1 * 1e5), p1 * 1e5 * mass / (density * 8314.46 * kelvin)
+        gamma, z = speed**2 * density / (p1 * 1e5), p1 * 1e5 * mass / (density * 8314.46 * kelvin)
         return size_control_valve_g(kelvin, mass, gamma=gamma, Z=z, Q=flow / mass * 22.414 / 3600, xT=0.7, **valve)
 
     rows = rows.rows()
@@ -44,6 +47,11 @@ def test_named_fluids_against_a_loop_over_coolprop_and_fluids(compare):
     assert np.nanmedian(np.abs(result["required_kv"].to_numpy() / np.array(loop()) - 1)) < 0.01
     name = "Six fluids by name against CoolProp and fluids"
     compare(name, lambda: valvekit.size_control_valves(plant), loop, ROWS, LOOP_ROWS, at_least=100, rounds=15)
+
+
+def test_named_fluids_against_that_loop_with_the_outlet_state(compare):
+    plant, name = named_index(ROWS), "The same, with the loop finding the outlet's state too"
+    compare(name, lambda: valvekit.size_control_valves(plant), coolprop_loop(plant[:LOOP_ROWS], True), ROWS, LOOP_ROWS)
 
 
 def test_mixtures_against_a_loop_over_thermo(compare):

@@ -59,7 +59,7 @@ def test_flashing_water_matches_the_steam_tables():
     share = (763.2 - 417.4) / (2674.9 - 417.4)
     assert result["flashed_pct"].to_list() == [pytest.approx(100 * share, rel=1e-3), None]
     assert result["outlet_velocity_m_s"][0] == pytest.approx(1e4 / 3600 * share * 1.694 / AREA, rel=5e-3)
-    assert "15.32 % of the water" in message(result, "outlet_velocity_high")
+    assert "15.32 % of the liquid" in message(result, "outlet_velocity_high")
 
 
 def test_another_flashing_liquid_has_no_fraction_and_no_velocity():

@@ -39,7 +39,8 @@ def test_inlet_and_outlet_are_within_two_parts_in_ten_thousand(fluid):
 def test_a_warm_run_does_not_import_coolprop():
     rows = {"fluid": ["nitrogen", None], "composition": [None, "C1 90, C2 10"], "t1_c": [20, 20], "dp_bar": [1, 1]}
     rows |= {"p1_bara": [9, 9], "mass_flow_kg_h": [50, 50]}
-    script = f"import sys, valvekit as v; print(v.size_control_valves({rows})['required_kv'].count(), 'CoolProp' in sys.modules)"
+    script = f"import sys, valvekit; result = valvekit.size_control_valves({rows});"
+    script += "print(result['required_kv'].count(), 'CoolProp' in sys.modules)"
     runs = [subprocess.run([sys.executable, "-c", script], capture_output=True, text=True) for _ in range(2)]
     assert runs[1].stdout == "2 False\n"
 

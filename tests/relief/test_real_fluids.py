@@ -31,7 +31,7 @@ def nozzle_area(state, back=1.01325e5):
     """In mm², for 1 kg/s and a Kd of 0.9. It steps down the isentrope from that state, and again around the peak."""
     high, entropy, enthalpy, best = state.p(), state.smass(), state.hmass(), 0.0
     low = max(back, 0.1 * high)
-    for count in (18, 8, 8, 8):
+    for count in (18, *[6] * 7):
         pressures, fluxes = np.linspace(high, low, count + 1), [0.0]
         for pascals in pressures[1:]:
             try:
@@ -135,7 +135,8 @@ def test_a_fire_needs_only_the_fluids_name(fluid):
     assert result["looked_up_latent_heat_kj_kg"][0] == pytest.approx(latent / 1e3, rel=2e-4)
     assert result["relief_load_kg_h"].to_list() == pytest.approx([3600 * load] * 2, rel=1e-3)
     expected = load * nozzle_area(state_of(fluid, CoolProp.PQ_INPUTS, 20, 1))
-    assert result["required_area_mm2"][0] == pytest.approx(expected, rel=0.02)
+    # Steam keeps Napier's equation, which allows for vapour that condenses late.
+    assert result["required_area_mm2"][0] == pytest.approx(expected, rel=0.03 if fluid == "Water" else 0.02)
 
 
 def test_a_fire_above_the_critical_pressure_has_no_latent_heat_and_a_wide_boiling_mixture_is_warned_of():

@@ -68,6 +68,8 @@ def read_names(run: Run) -> None:
     if rows_of["is_water"] or rows_of["named_rows"]:
         for name in ("t1", *LOOKED_UP):
             run.expect(name)
+    if rows_of["mixture_rows"]:
+        run.expect_dear_rows()
     found = ["liquid", "gas", *["two_phase"] * rows_of["mixture_rows"]] * (open_phase and bool(codes))
     run.expect("phase", *["steam"] * rows_of["steam_rows"], *found)
 

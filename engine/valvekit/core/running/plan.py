@@ -20,7 +20,7 @@ from valvekit.core.running.groups import Runs
 from valvekit.core.running.program import BOOLEAN, FLOAT, WORD, Ints, Program, Records, TagProgram
 from valvekit.core.running.scattered import Scattered
 from valvekit.core.running.sources import Source
-from valvekit.core.running.threads import allocate, run_all, spans
+from valvekit.core.running.threads import TASK_ROWS, allocate, run_all, spans
 
 _LINES_A_CALL = 40
 """About as many as the processor fetches at once."""
@@ -57,6 +57,7 @@ class Plan:
     checked: bool = True
     """Whether values outside their field's range are flagged and blanked."""
     tags: TagCalls | None = None
+    task_rows: int = TASK_ROWS
 
     @cached_property
     def layout(self) -> Layout:
@@ -95,7 +96,7 @@ class Plan:
         each_tag, scattered = self._tag_program(len(late))
         self._share_out_fetching(each_block, each_tag)
         waiting: SimpleQueue[tuple[int, int]] = SimpleQueue()
-        for span in spans(self.height):
+        for span in spans(self.height, self.task_rows):
             waiting.put(span)
 
         def work() -> None:

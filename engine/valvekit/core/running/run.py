@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from valvekit.core.basics.errors import InputError
 from valvekit.core.basics.flags import Flags
 from valvekit.core.basics.settings import Settings
+from valvekit.core.compiling.rows import BLOCK
 from valvekit.core.declaring.fields import BLANKS
 from valvekit.core.declaring.headers import Binding, bind
 from valvekit.core.declaring.kind import Kind
@@ -43,6 +44,7 @@ class Run:
         self.kind, self.frame, self.settings = kind, frame, settings
         self.height = frame.height
         self.threads = threads_for(settings) if self.height > TASK_ROWS else 1
+        self._task_rows = TASK_ROWS
         self.bindings = bind(kind, tuple(frame.columns))
         self._bound: dict[str, list[Binding]] = {}
         for binding in self.bindings:
@@ -116,6 +118,10 @@ class Run:
         """Say that a kernel may fill a slot, with these choices, so that `has` and `includes` allow for it."""
         self._expected.setdefault(name, set()).update(choices)
 
+    def expect_dear_rows(self) -> None:
+        """Say that a row may take a thousand times the usual, so that even a short table is shared among threads."""
+        self.threads, self._task_rows = threads_for(self.settings), BLOCK
+
     def text(self, name: str) -> pl.Series:
         """A text field as typed, or nulls."""
         return text_of(self.kind, self.frame, name, self.settings)
@@ -159,7 +165,8 @@ class Run:
         if not self._started:
             self._started = True
             self._schedule(self.kind.stages, self._kernels)
-        return Plan(self.kind, self.height, self._inputs | self._provided, self._constants, self._kernels)
+        sources = self._inputs | self._provided
+        return Plan(self.kind, self.height, sources, self._constants, self._kernels, task_rows=self._task_rows)
 
     def plan_with_tags(self, hoping: bool = False) -> Plan:
         """The whole pass, and then the tag stages. With `hoping`, see `hoped`."""

@@ -11,7 +11,7 @@ from valvekit.properties.real.state import PLAIN_FIELDS, local_state
 Key = tuple[float, float, float, float, float]
 """The model, and the values on which its answer depends. Two questions must never have the same."""
 
-_KEY, _ENTRIES = 5, 1 << 16
+_KEY, _ENTRIES = 5, 1 << 18
 _ENTRY = _KEY + PLAIN_FIELDS + 1
 WORDS = _ENTRY * _ENTRIES
 

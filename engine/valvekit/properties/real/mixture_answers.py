@@ -165,14 +165,14 @@ def _inlet(mixture: Record, feed: Record, state: Record) -> None:
     state.beyond = nan
     if blank(state.rho):
         return
-    # Above its pseudo-critical temperature a mixture may well be a liquid still.
-    state.quality = 0.0 if stated == 0.0 and feed.delta > 1.0 else state.quality
+    # A little above its pseudo-critical temperature a mixture may well be a liquid still.
+    like_liquid = feed.delta > 1.0 and feed.tau > _NEAR_CRITICAL
+    state.quality = 0.0 if stated == 0.0 and like_liquid else state.quality
     state.mu, agrees = viscosity_of(mixture, feed, state.kelvin), not (known(stated) and stated != state.quality)
     boundary = _boundary(mixture, state, state.quality if agrees else stated, _FEW_ROUNDS if agrees else _ROUNDS)
     plausible = not agrees or (boundary < state.kelvin) == (state.quality == 1.0)
     state.boundary = boundary if plausible else nan
-    dense = state.quality == 0.0 or (feed.delta > 1.0 and feed.tau > _NEAR_CRITICAL)
-    state.p_vapor = _bubble_pressure(mixture, feed, state) if dense else state.pascals
+    state.p_vapor = _bubble_pressure(mixture, feed, state) if like_liquid else state.pascals
     if state.quality == 0.0 and mixture.water >= 0 and mixture.z[mixture.water] > _TRACE:
         state.beyond = asked.TWO_LIQUIDS
 
