@@ -30,8 +30,8 @@ def size(*changes):
 def nozzle_area(state, back=1.01325e5):
     """In mm², for 1 kg/s and a Kd of 0.9. It steps down the isentrope from that state, and again around the peak."""
     high, entropy, enthalpy, best = state.p(), state.smass(), state.hmass(), 0.0
-    low = max(back, 0.1 * high)
-    for count in (18, *[6] * 7):
+    low = back
+    for count in (20, *[6] * 6):
         pressures, fluxes = np.linspace(high, low, count + 1), [0.0]
         for pascals in pressures[1:]:
             try:

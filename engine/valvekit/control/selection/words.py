@@ -23,7 +23,7 @@ class Choice(NamedTuple):
     line_in_doubt: bool
     """No line is given, and the valve would be too small for one of the present valve's size."""
     outlet_in_doubt: bool
-    """The outlet's density is not known, as where a liquid other than water flashes."""
+    """The outlet's density is not known, as where a liquid that is not known flashes."""
     cases: int
     oversized: bool = False
     """No case opens it as far as `oversized_opening_pct`."""
