@@ -36,6 +36,9 @@ UNPUBLISHED = [
         "A bare valve between the same pressures. The cases below test each pipe",
     ),
     ("Two phases in a valve's pipes", "`fluids`' isothermal gas, which ω = 1 must equal"),
+    ["A known fluid's nozzle and outlet", "CoolProp, as [its page](real-fluids.md#models) says"],
+    ["A known fluid's line", "A march on CoolProp, to 0.03 %, on 24 seeded rows of six fluids and a natural gas"],
+    ["A known fluid's blowdown", "A stepwise emptying on CoolProp, to 0.2 %, for five fluids and a natural gas"],
     (
         "Multi-stage and low-noise trims",
         "Our own arithmetic, stage by stage. The noise credits are within the Fisher handbook's figures",
