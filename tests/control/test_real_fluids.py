@@ -69,6 +69,10 @@ def test_a_typed_gamma_wins():
     duty = {"t1_c": 40, "p1_bara": 200, "p2_bara": 110, "gamma": 1.28, "phase": "gas"}
     result = size(duty | {"fluid": "CO2"}, duty | {"density_kg_m3": PropsSI("D", "P", 200e5, "T", 313.15, "CO2")})
     assert result["required_kv"][0] == pytest.approx(result["required_kv"][1], rel=2e-4)
+    assert "gamma_not_real" in rules(result)
+    relief = {"standard": "api520", "fluid": "CO2", "t1_c": 40, "set_pressure_barg": 60, "upstream_valve": "FV-0"}
+    loads = valvekit.size_relief_valves(table(relief), control_valves=result)
+    assert "ideal-gas gamma" in message(loads, "upstream_value_assumed")
 
 
 @pytest.mark.parametrize(

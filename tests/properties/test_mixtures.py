@@ -131,3 +131,37 @@ def test_a_rows_result_does_not_depend_on_what_was_asked_before():
     rows = [{"composition": "C1 70, C2 10, C3 10, nC5 10", "t1_c": 7.25 * k, "dp_bar": 40} for k in range(24)]
     together = size(*rows).drop("tag")
     assert together.equals(pl.concat(size(row).drop("tag") for row in rows[::-1]).reverse())
+
+
+@pytest.mark.parametrize(("wet", "dry"), [("propane 99.95, water 0.05", "propane"), ("CO2 99.7, water 0.3", "CO2")])
+def test_a_trace_of_water_leaves_a_liquid_a_liquid(wet, dry):
+    states = [
+        (t, share * CoolProp.PropsSI("P", "T", t + 273.15, "Q", 0, dry) / 1e5)
+        for t in (5, 20, 27)
+        for share in (1.1, 1.5, 3)
+    ]
+    with_water, without = (
+        size(*({**fluid, "t1_c": t, "p1_bara": p} for t, p in states))
+        for fluid in ({"composition": wet}, {"fluid": dry})
+    )
+    assert set(with_water["looked_up_phase"]) == {"liquid"}
+    assert with_water["required_kv"].to_list() == pytest.approx(without["required_kv"].to_list(), rel=0.02)
+
+
+def test_water_does_not_hide_a_hydrocarbon_liquid():
+    rich = "C1 70, C2 10, C3 10, nC5 9.9"
+    result = size({"composition": f"{rich}, water 0.1"}, {"composition": rich})
+    assert result["looked_up_gas_fraction"][0] == pytest.approx(result["looked_up_gas_fraction"][1], abs=0.01)
+
+
+def test_an_equals_sign_may_mark_an_olefin():
+    texts = ["C3= 95, C2 5", "propylene 95, ethane 5", "C1=90, C3=10", "methane 90, propane 10"]
+    result = size(*({"composition": text} for text in [*texts, "C2= 100", "C1 95, C2=5", "C1 98; H2S 15,000 ppm"]))
+    kv = result["required_kv"]
+    assert (kv[0], kv[2]) == (kv[1], kv[3])
+    assert result["status"][4:].to_list() == ["error"] * 3
+
+
+def test_a_name_that_contradicts_the_composition_is_warned_of():
+    result = size(*({"composition": GAS, "fluid": name} for name in ("hydrogen", "methane", "Fuel gas")))
+    assert ["composition_contradicts_name" in rules(result, row) for row in range(3)] == [True, False, False]

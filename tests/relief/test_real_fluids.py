@@ -164,3 +164,33 @@ def test_a_mixtures_nozzle():
         fluxes.append(density * np.sqrt(2 * (enthalpy - state.hmass())))
     result = size(at(150, composition="methane 90, ethane 10", t1_c=16.85))
     assert result["required_area_mm2"][0] == pytest.approx(1e6 / (0.9 * max(fluxes)), rel=1e-3)
+
+
+def test_no_latent_heat_is_looked_up_where_something_else_may_boil():
+    fire = at(12, case="fire", mass_flow_kg_h=None, wetted_area_m2=50)
+    rows = [{"fluid": "condensate"}, {"fluid": "methane", "t1_c": 150}, {"fluid": "propane", "molar_mass": 72}]
+    result = size(*(fire | row for row in [*rows, {"fluid": "steam condensate"}]))
+    assert ["missing_latent_heat" in rules(result, row) for row in range(4)] == [True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("fluid", "t", "high", "p"),
+    [("CO2", 40, 200, 67), ("Ethylene", 20, 100, 61), ("Methane", 20, 200, 23), ("Propane", 40, 60, 12)],
+)
+def test_a_burst_tube_passes_no_less_than_the_real_fluid(fluid, t, high, p):
+    tube = at(
+        p, fluid=fluid, t1_c=t, mass_flow_kg_h=None, tube_bore_mm=15, high_side_pressure_bara=high, tube_coefficient=0.7
+    )
+    result = size(tube, tube | {"gamma": 1.3})
+    flux = 1 / (0.9 * nozzle_area(state_of(fluid, CoolProp.PT_INPUTS, high, t + 273.15), p * 1e5))
+    assert 0.99 < result["relief_load_kg_h"][0] / (3600 * 0.7 * 2 * np.pi / 4 * 15**2 * flux) < 1.15
+    assert "high_side_gamma_low" in rules(result, 1)
+
+
+def test_the_reaction_of_a_dense_gas_is_that_of_the_gas_once_let_down():
+    """API 520 Part II has F = 129 W √(k T/((k + 1) M)) + A P, with no Z."""
+    result = size(at(56, fluid="propane", t1_c=100, orifice="G", outlet_diameter_mm=300))
+    flow, k = result["capacity_kg_h"][0] / 0.9 / 3600, result["looked_up_gamma"][0]
+    assert result["reaction_force_n"][0] == pytest.approx(
+        129 * flow * np.sqrt(k * 373.15 / ((k + 1) * 44.096)), rel=2e-3
+    )

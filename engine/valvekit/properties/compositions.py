@@ -60,6 +60,7 @@ _FORMS = [
 _BY_MASS = re.compile(r"\b(?:wt|w/w|mass|weight)\b|\dwt|质量|重量", re.IGNORECASE)
 _REFERENCE = r"(?i)\b(?:see|notes?|refer|ref|per|sheet|page|table|dwg|pfd|stream|case)\b|见|注"
 _SEPARATORS = r"[,;/|\n、]|\s\+\s"
+_OLEFIN = re.compile(r"c[2-5]=\s*[\d.]", re.IGNORECASE)
 _EXAMPLE = "as in 'methane 90, ethane 6, CO2 4'"
 
 
@@ -103,13 +104,26 @@ def _entry(text: str) -> re.Match[str] | None:
     return next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
 
 
+def _with_olefins(entries: list[str]) -> list[str]:
+    """`C3=` is propylene, unless an equals sign stands between every name and its share."""
+    others = ["=" in entry for entry in entries if not _OLEFIN.match(entry)]
+    if others and all(others):
+        return entries
+    for entry in filter(_OLEFIN.match, entries):
+        if any(others) or not others or not entry[3].isspace():
+            raise ValueError(f"'{entry}' may be the alkane or the olefin. Write its name, such as propane or propylene")
+    return [f"{entry[:3]}: {entry[3:].lstrip()}" if _OLEFIN.match(entry) else entry for entry in entries]
+
+
 def _amounts(text: str) -> dict[str, tuple[float, str]]:
     if is_by_mass(text):
         raise ValueError("it is by mass. Give mole fractions or mole percent")
+    if grouped := re.search(r"\d+,\d{3}\s*ppm", text, re.IGNORECASE):
+        raise ValueError(f"the comma in '{grouped[0]}' may be a decimal mark or not. Leave it out, or use a point")
     # Where semicolons part the components, a comma may be a decimal mark.
     text = re.sub(r"(?<=\d),(?=\d)", ".", text) if ";" in text else text
     amounts: dict[str, tuple[float, str]] = {}
-    for entry in filter(None, map(str.strip, re.split(_SEPARATORS, text))):
+    for entry in _with_olefins(list(filter(None, map(str.strip, re.split(_SEPARATORS, text))))):
         if not (match := _entry(entry)):
             raise ValueError(f"'{entry}' is not a component with its share. Write each, {_EXAMPLE}")
         name, amount = component_named(match["name"]), float(match["amount"])

@@ -161,6 +161,12 @@ RULES = (
         remarks={"composition_fault": ("composition", fault_in)},
     ),
     Rule(
+        "composition_contradicts_name",
+        "warning",
+        "The fluid is named as a pure one that is not the main component of its composition.",
+        "fluid is '{fluid}', but the composition, which is used, is mainly of something else. Check both.",
+    ),
+    Rule(
         "mixture_not_in_phase",
         "error",
         "A mixture is not in the stated phase, and has no dew or bubble point at this pressure.",

@@ -3,12 +3,14 @@
 from functools import cache
 from math import nan
 
+import numpy as np
+
 from valvekit.core.basics.errors import InputError
 from valvekit.core.compiling.fastmath import known
 from valvekit.core.compiling.rows import Row, flag
 from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
-from valvekit.properties.compositions import has_shares, is_by_mass
+from valvekit.properties.compositions import has_shares, is_by_mass, parse
 from valvekit.properties.fields import GAS, NAMING, STEAM, TWO_PHASE
 from valvekit.properties.lookup_rules import LOOKED_UP
 from valvekit.properties.substances import MIXTURE, SITE_FLUID, SORTS, Substance, composed, named
@@ -22,7 +24,8 @@ OF_TABLE, OF_SITE = OF_MIXTURE + PER_SORT, PER_SORT * SORTS.index(SITE_FLUID)
 """The least codes of a tabulated fluid, and of those that a site has tabulated."""
 _SAID = {None: ANY_PHASE, "liquid": SAYS_LIQUID, "gas": SAYS_GAS}
 
-WORK = ("fluid_model", "composed_substance", "composed_model")
+WORK = ("fluid_model", "composed_substance", "composed_model", "main_component")
+_AIR = SORTS.index("air")
 
 
 @cache
@@ -53,6 +56,8 @@ def read_names(run: Run) -> None:
         _refuse_by_mass(run)
         run.provide_parsed("composed_substance", "composition", code_of_composition)
         run.provide_parsed("composed_model", "composition", lambda text: model_of(composed(text)))
+        if run.has("fluid"):
+            run.provide_parsed("main_component", "composition", _main_component)
     open_phase, named_water = run.includes("phase", None), any(0 <= code < PER_SORT for code in codes)
     rows_of = {
         "steam_rows": run.includes("phase", "steam") or (named_water and run.includes("phase", "gas", None)),
@@ -74,6 +79,11 @@ def read_names(run: Run) -> None:
     run.expect("phase", *["steam"] * rows_of["steam_rows"], *found)
 
 
+def _main_component(text: str) -> float:
+    fractions, _ = parse(text)
+    return SORTS.index(max(fractions, key=lambda each: each[1])[0]) if fractions else nan
+
+
 def _refuse_by_mass(run: Run) -> None:
     for column in (each.column for each in run.bindings_of("composition") if is_by_mass(each.column)):
         if any(map(composed, run.frame[column].cast(str).drop_nulls().unique())):
@@ -88,6 +98,10 @@ def take_composition(r: Row) -> None:
     remark = (own == FREE_TEXT) & (known(r.density) | known(r.sg) | by_phase)
     flag(r, "composition_not_read", remark)
     flag(r, "bad_composition", (own < 0.0) & (not remark))
+    # Air is itself a mixture, and a name for water may be that of a hydrocarbon condensate.
+    position = np.floor(name * (1 / PER_SORT))
+    pure = (name >= PER_SORT) & (name < OF_MIXTURE) & (position != _AIR)
+    flag(r, "composition_contradicts_name", pure & (abs(position - r.main_component) > 0.0))
     counts = known(own) & (not remark)
     r.substance = (own if own >= 0.0 else nan) if counts else name
     r.fluid_model = r.composed_model if counts else model

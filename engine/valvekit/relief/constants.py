@@ -65,3 +65,5 @@ SAME_DUTY = 0.02  # Of an area, a capacity or a density.
 
 SAME_VAPOR_PRESSURE = 0.02
 """A typed vapour pressure within this share of the named fluid's is taken to be that fluid's."""
+OTHER_MOLAR_MASS, MOST_SUPERHEAT_K = 0.1, 30.0
+"""A vapour this far from the named fluid's molar mass, or this far above its dew point, has not boiled off from it."""

@@ -5,6 +5,7 @@ The stages are `files`, `headers`, `layouts`, `rows`, `values` and `tables`. Eac
 
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from valvekit.bridge import KINDS
 from valvekit_pipelines.plant import HEADERS, NOTICES, SOURCE_COLUMNS, Plant
 from valvekit_pipelines.read.files.formats import open_grids
 from valvekit_pipelines.read.files.grid import Grid
+from valvekit_pipelines.read.headers.vocabulary import vocabulary_of
 from valvekit_pipelines.read.inputs import SUBFOLDER, Inputs, find_inputs, input_files
 from valvekit_pipelines.read.tables.build import Table, stack
 from valvekit_pipelines.read.tables.clean import clean_kind, with_source
@@ -33,7 +35,11 @@ __all__ = ["clean_kind", "fluids_in", "input_files", "read_plant", "with_source"
 def read_plant(paths: Sequence[Path], site: Site) -> Plant:
     """Every table in the files and folders. Tables of one kind are stacked, in the order of files and sheets."""
     inputs = find_inputs(paths, site)
-    sheets, fluids = _read_files(inputs, site)
+    # Calamine frees the GIL while it parses a workbook, which is time enough to learn the words for the headers.
+    with ThreadPoolExecutor(1) as pool:
+        if any(path.suffix.lower() == ".xlsx" for path in inputs.files):
+            pool.submit(lambda: [vocabulary_of(kind, tuple(site.headers.items())) for kind in KINDS.values()])
+        sheets, fluids = _read_files(inputs, site)
     join_sheets(sheets)
     set_aside(sheets, named={name for path, name in inputs.names().items() if path not in inputs.found})
     _refuse([sheet for sheet in sheets if sheet.refusal])

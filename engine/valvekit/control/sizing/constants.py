@@ -24,3 +24,5 @@ KC_PER_FL2 = 0.8
 
 DENSE_FROM, DENSE_TO, LIGHTEST_DENSE = 0.97, 1.2, 0.6
 """A dense fluid lies between the first two shares of its critical temperature, and above the last of that density."""
+SAME_EXPONENT = 0.1
+"""A typed γ this far from the real isentropic exponent moves a choked flow by 5 %."""

@@ -7,7 +7,7 @@ that divides its choked drop. The bands over which it fades are our own choice.
 
 from math import nan, sqrt
 
-from valvekit.control.sizing.constants import DENSE_FROM, DENSE_TO, LIGHTEST_DENSE, XT_PER_FL2
+from valvekit.control.sizing.constants import DENSE_FROM, DENSE_TO, LIGHTEST_DENSE, SAME_EXPONENT, XT_PER_FL2
 from valvekit.control.sizing.equations import (
     choke_terms,
     gas_kv_squared,
@@ -35,6 +35,8 @@ _has_named = given("named_rows")
 def take_real_exponent(r: Row) -> None:
     """It leaves `other_limit`: the other phase's choked drop for an FL or an xT of 1. A typed γ or Pv wins."""
     gas = r.phase == GAS and known(r.looked_up_gamma)
+    typed = r.phase == GAS and not gas and r.method != DACHENG and known(r.real_enthalpy)
+    flag(r, "gamma_not_real", typed and abs(r.real_gamma - r.gamma) > SAME_EXPONENT * r.gamma)
     if blank(r.real_enthalpy) or not (gas or known(r.looked_up_vapor_pressure_bara)):
         return
     model = model_at(int(r.fluid_model))

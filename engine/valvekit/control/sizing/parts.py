@@ -21,7 +21,7 @@ PRESSURES = Part(
 )
 REAL_GAS = Part(
     work=("ideal_gamma", "other_limit", "other_choke", "other_loss"),
-    rules=(rules.DENSE_FLUID,),
+    rules=(rules.DENSE_FLUID, rules.GAMMA_NOT_REAL),
     stages=(dense.take_real_exponent,),
     reference=reference.take_real_exponent,
 )

@@ -2,7 +2,7 @@
 
 from valvekit.control.sizing.fields import CAVITATING, CHOKED, DACHENG, FLASHING, NON_TURBULENT
 from valvekit.core.basics.constants import CV_PER_KV
-from valvekit.core.compiling.fastmath import above, below, blank, known
+from valvekit.core.compiling.fastmath import above, below, blank, either, known
 from valvekit.core.compiling.rows import Row, flag
 from valvekit.core.declaring.fields import Limit, Rule, word_key
 from valvekit.core.declaring.stages import given, kernel, step
@@ -102,6 +102,15 @@ SIZING_RULES = (
     ),
 )
 
+GAMMA_NOT_REAL = Rule(
+    "gamma_not_real",
+    "warning",
+    "A known gas's typed gamma is over 10 % from its real isentropic exponent.",
+    "gamma is {gamma}, which is used, but this gas's isentropic exponent is {real_gamma} at the inlet. The Kv and the "
+    "flow when it fails open depend on that. Leave gamma blank to have it looked up.",
+    "gamma",
+    "real_gamma",
+)
 DENSE_FLUID = Rule(
     "dense_fluid",
     "info",
@@ -282,7 +291,8 @@ def judge(r: Row) -> None:
     flag(r, "cavitation", flows & (r.phase == LIQUID) & ((regime == CAVITATING) | (regime == CHOKED)))
     flag(r, "flashing", flows & (regime == FLASHING))
     flag(r, "non_turbulent", known(kv) & (regime == NON_TURBULENT))
-    flag(r, "gamma_out_of_range", gas & ((r.gamma <= 1.08) | (r.gamma >= 1.65)))
+    gamma = either(r.ideal_gamma, r.gamma)
+    flag(r, "gamma_out_of_range", gas & ((gamma <= 1.08) | (gamma >= 1.65)))
     flag(r, "xt_out_of_range", gas & above(r.xt, 0.84))
     r.cv_per_d2 = cv_per_d2 = kv * (CV_PER_KV * 25.4**2) / (r.valve_size * r.valve_size)
     flag(r, "kv_out_of_range", iec & (cv_per_d2 >= 30.0))

@@ -117,6 +117,10 @@ def size_mixture(r: Row) -> None:
     choked, flashing = not r.dp < r.dp_choked_bar, (r.gas_fraction < 1.0) & below(r.p2, r.vapor_pressure)
     r.choked = 1.0 if choked else 0.0
     r.regime = FLASHING if flashing else (CHOKED if choked else NORMAL)
-    flag(r, "gamma_out_of_range", (r.gas_fraction > 0.0) & ((r.gamma <= 1.08) | (r.gamma >= 1.65)))
+    flag(
+        r,
+        "gamma_out_of_range",
+        (r.gas_fraction > 0.0) & blank(r.looked_up_gamma) & ((r.gamma <= 1.08) | (r.gamma >= 1.65)),
+    )
     flag(r, "xt_out_of_range", (r.gas_fraction > 0.0) & below(0.84, r.xt))
     judge_mixture(r)

@@ -89,7 +89,7 @@ SURGE = Part(
             0.001,
             100.0,
             aliases=("体积模量", "体积弹性模量"),
-            mend="Enter it or speed_of_sound_m_s, or name the fluid: the surge depends on it.",
+            mend="Enter it or speed_of_sound_m_s, or name a pure fluid or a composition: the surge depends on it.",
         ),
         Field(
             "wall",

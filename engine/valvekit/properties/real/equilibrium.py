@@ -29,8 +29,10 @@ _local_work = _WORK.local
 _SURELY_DRY = 0.02
 """A gas that holds under this share of what Wilson's K allows is not tested further."""
 _MOST_STEP_K = 25.0
+_KEPT_OUT = 15.0
+"""The ln K with which a component stays out of a trial liquid."""
 _DROPLETS, _TRACE = 0.99, 0.01
-"""Above this share of vapour, or below this share of water in it, the liquid's errors do not matter."""
+"""The liquid's errors do not matter above this share of a gas far from condensing, or below this of water."""
 
 
 @inline
@@ -80,20 +82,26 @@ def _lowers_energy(mixture: Record, feed: Record, state: Record, side: float) ->
 
 @compact
 def is_unstable(mixture: Record, feed: Record, state: Record) -> bool:
-    """The tangent-plane test. If the feed would part, `ln_k` is left as a start for the split."""
+    """The tangent-plane test. If the feed would part, `ln_k` is left as a start for the split.
+
+    Of three phases, free water is the one that is left out: it matters least. So a liquid never parts it off.
+    """
     if state.kelvin > mixture.t_always_gas or (set_wilson(mixture, state)[1] < _SURELY_DRY and feed.delta < 1.0):
         return False
     set_fugacities(mixture, feed, state)
-    if (feed.delta < 1.0 or feed.tau < 1.25) and _lowers_energy(mixture, feed, state, -1.0):
+    wet_liquid = mixture.water >= 0 and is_liquid(feed)
+    if mixture.water >= 0:
+        state.ln_k[mixture.water] = _KEPT_OUT
+    if (feed.delta < 1.0 or feed.tau < 1.25) and not wet_liquid and _lowers_energy(mixture, feed, state, -1.0):
         return True
     if feed.delta > 0.6:
         set_wilson(mixture, state)
         if _lowers_energy(mixture, feed, state, 1.0):
             return True
-    if mixture.water < 0:
+    if mixture.water < 0 or wet_liquid:
         return False
     for i in range(mixture.count):
-        state.ln_k[i] = log(mixture.z[i]) + (0.0 if i == mixture.water else 15.0)
+        state.ln_k[i] = log(mixture.z[i]) + (0.0 if i == mixture.water else _KEPT_OUT)
     return _lowers_energy(mixture, feed, state, -1.0)
 
 
@@ -237,7 +245,7 @@ def split(mixture: Record, liquid: Record, vapor: Record, state: Record, goal: i
         if change < (1e-7 if at_edge else 1e-9):
             state.kelvin, state.pascals = before
             _join(mixture, liquid, vapor, state, beta)
-            wet = mixture.water >= 0 and beta < _DROPLETS and liquid.x[mixture.water] > _TRACE
+            wet = mixture.water >= 0 and liquid.x[mixture.water] > _TRACE and (beta < _DROPLETS or vapor.tau > 0.85)
             state.beyond = TWO_LIQUIDS if wet or (is_liquid(vapor) and vapor.delta > 2.0) else nan
             return beta
         # Where the steps shrink at an even rate, leap to where they lead.

@@ -45,12 +45,25 @@ def _in_phase(args: tuple[Record, Record], state: Record) -> None:
 
 
 @compact
+def _take_stable_root(mixture: Record, feed: Record, state: Record) -> None:
+    """That of lower Gibbs energy. Elsewhere a split finds it, but one that parts water off may keep the wrong root."""
+    first, energy = state.quality, state.h - state.kelvin * state.s
+    state.quality, state.rho = 1.0 - first, nan
+    _in_phase((mixture, feed), state)
+    if known(energy) and not state.h - state.kelvin * state.s < energy:
+        state.quality, state.rho = first, nan
+        _in_phase((mixture, feed), state)
+
+
+@compact
 def _at_temperature(mixture: Record, feed: Record, liquid: Record, state: Record) -> bool:
     """Whether it parts. Then `feed` is left as the vapour."""
     vapor = local_blend()
     seems_liquid = state.kelvin < feed.t_reducing and set_wilson(mixture, state)[0] < 1.0
     state.quality, state.rho = 0.0 if seems_liquid else 1.0, nan
     _in_phase((mixture, feed), state)
+    if feed.tau > 1.0 and mixture.water >= 0:
+        _take_stable_root(mixture, feed, state)
     parts = known(state.rho) and is_unstable(mixture, feed, state)
     beta = split(mixture, liquid, vapor, state, goals.FIXED, 0.5, _ROUNDS) if parts else nan
     if 0.0 < beta < 1.0:

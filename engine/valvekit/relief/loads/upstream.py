@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from valvekit.control.kind import CONTROL_VALVES
-from valvekit.control.sizing.constants import N2, N5, N6, TYPICAL_FL, XT_PER_FL2
+from valvekit.control.sizing.constants import N2, N5, N6, SAME_EXPONENT, TYPICAL_FL, XT_PER_FL2
 from valvekit.control.sizing.equations import turbulent_flow
 from valvekit.core.basics import units
 from valvekit.core.basics.constants import WATER_DENSITY
@@ -67,9 +67,9 @@ _SOURCE = Field("upstream_source", "The tag from which these values were copied.
 _HIDDEN = (*_NUMBERS, _SOURCE)
 
 _ASSUMABLE = {"fl": "FL", "xt": "xT", "gamma": "gamma", "z": "Z"}
+_DOUBTFUL = (*_ASSUMABLE.values(), "ideal-gas gamma")
 _ASSUMED_WORDS = tuple(
-    " and ".join(word for bit, word in enumerate(_ASSUMABLE.values()) if code >> bit & 1)
-    for code in range(1 << len(_ASSUMABLE))
+    " and ".join(word for bit, word in enumerate(_DOUBTFUL) if code >> bit & 1) for code in range(1 << len(_DOUBTFUL))
 )
 
 
@@ -149,7 +149,8 @@ def _cases(control_valves: pl.DataFrame, wanted: pl.Series, settings: Settings) 
     run = start_run(CONTROL_VALVES, control_valves, settings)
     tags = run.text("tag").str.strip_chars()
     rows = tags.is_in(wanted.implode()).arg_true().to_numpy()
-    marks, slots = run.take(rows).peek_with_flags(["flags", "assumed"], "phase", "fl", "xt", "inlet_loss", *_COPIED)
+    names = ("phase", "fl", "xt", "inlet_loss", "gamma", "real_gamma", *_COPIED)
+    marks, slots = run.take(rows).peek_with_flags(["flags", "assumed"], *names)
     in_error = marks["flags"].any(CONTROL_VALVES.masks["error"])
     state = np.select(
         [in_error, slots["phase"] == TWO_PHASE, np.isnan(slots["rated_kv"]), slots["phase"] == LIQUID],
@@ -160,6 +161,7 @@ def _cases(control_valves: pl.DataFrame, wanted: pl.Series, settings: Settings) 
     for position, name in enumerate(_ASSUMABLE):
         matters = state == (_AS_LIQUID if name == "fl" else _AS_GAS)
         assumed[matters & marks["assumed"].any(CONTROL_VALVES.row_type.field_bits[name])] |= 1 << position
+    assumed[(state == _AS_GAS) & (slots["real_gamma"] > (1 + SAME_EXPONENT) * slots["gamma"])] |= 1 << len(_ASSUMABLE)
     keys = {"tag": tags.gather(rows)} | ({} if run.key is None else {KEY_COLUMN: run.key[rows].astype(np.int64)})
     xt_assumed = np.isnan(slots["xt"]) | marks["assumed"].any(CONTROL_VALVES.row_type.field_bits["xt"])
     for_gas = np.select([in_error, np.isnan(slots["rated_kv"])], [_IN_ERROR, _NO_RATING], _FOR_BLOW_BY)
@@ -277,7 +279,7 @@ UPSTREAM = Part(
         Rule(
             "upstream_value_assumed",
             "warning",
-            "The upstream valve's FL, xT, gamma or Z is assumed.",
+            "The upstream valve's FL, xT, gamma or Z is assumed, or its typed gamma is well below the real one.",
             "The load rests on an assumed {upstream_assumed} of {upstream_valve}, and may be larger. Enter the true "
             "value among the control valves.",
             phrases={"upstream_assumed": _ASSUMED_WORDS},

@@ -12,7 +12,7 @@ from valvekit.core.declaring.kind import Part
 from valvekit.core.declaring.stages import given, kernel
 from valvekit.core.reporting.sheet import Sheet, grouped
 from valvekit.core.running.sized import Sized
-from valvekit.properties.fields import LIQUID
+from valvekit.properties.fields import GAS, LIQUID
 from valvekit.properties.kernels import compressible
 from valvekit.relief.constants import DERATING, LETTER_AREAS, LETTERS
 from valvekit.relief.printed import exceeds
@@ -35,7 +35,9 @@ def reaction_force(r: Row) -> None:
     area, atmosphere = (pi / 4e6) * r.outlet_diameter**2, 1e5 * r.atmosphere
     if compressible(r):
         k = r.exponent
-        momentum = flow * sqrt(2e5 * k / (k + 1.0) * r.state_pressure / r.density)
+        # Once let down, a gas is near to ideal, as in the outlet pipe.
+        z = r.z if r.phase == GAS and r.z < 1.0 else 1.0
+        momentum = flow * sqrt(2e5 * k / (k + 1.0) * r.state_pressure / (r.density * z))
         force = momentum + max(0.0, momentum / k - atmosphere * area)
     else:
         flashes_at = r.vapor_pressure if r.phase == LIQUID else r.state_pressure
@@ -90,8 +92,9 @@ def _reference(s: Sheet) -> None:
     area = s.step("outlet_area", pi * (s.outlet_diameter / 1000) ** 2 / 4, "Ae = π D²/4", unit="m²")
     if s.phase in ("gas", "steam"):
         k = s.exponent
-        speed = sqrt(2 * k / (k + 1) * s.state_pressure * 1e5 / s.density)
-        s.step("exit_velocity", speed, "v = √(2k/(k + 1) P1/ρ1): sonic", _CLAUSE, "m/s")
+        z = min(s.z or 1.0, 1.0) if s.phase == "gas" else 1.0
+        speed = sqrt(2 * k / (k + 1) * s.state_pressure * 1e5 / (s.density * z))
+        s.step("exit_velocity", speed, "v = √(2k/(k + 1) P1/(ρ1 Z)), with Z at most 1: sonic", _CLAUSE, "m/s")
         pressure = s.step(
             "exit_pressure", max(s.atmosphere, w * speed / (k * area) / 1e5), "Pe = W v/(k Ae)", "", "bara"
         )

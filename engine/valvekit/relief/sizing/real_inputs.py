@@ -19,8 +19,8 @@ from valvekit.properties.named import whole_inlet
 from valvekit.properties.naming import PER_SORT
 from valvekit.properties.phases.join import mix_densities
 from valvekit.properties.phases.split import has_unjoined_flow
-from valvekit.properties.real.state import AT_ENTROPY, SATURATED, ask, begin, local_state
-from valvekit.relief.constants import SAME_VAPOR_PRESSURE
+from valvekit.properties.real.state import AT_ENTROPY, SATURATED, ask, begin, local_state, model_at
+from valvekit.relief.constants import MOST_SUPERHEAT_K, OTHER_MOLAR_MASS, SAME_VAPOR_PRESSURE
 from valvekit.relief.sizing import real_inputs_reference as reference
 
 _NARROW_BOILING_K = 5.0
@@ -37,6 +37,8 @@ def has_model(run: Run) -> bool:
 @step(when=_may_boil)
 def expect_boiling(run: Run) -> None:
     run.expect("t1")
+    if run.has("fluid"):
+        run.provide_parsed("may_not_be_water", "fluid", lambda name: float(reference.may_not_be_water(name)))
     run.expect("phase", *["gas"] * run.includes("phase", None))
 
 
@@ -87,7 +89,10 @@ def _look_up_boiling(r: Row) -> None:
     begin(dew, r.state_pressure, nan, 1.0)
     ask(r.fluid_model, bubble, SATURATED)
     ask(r.fluid_model, dew, SATURATED)
-    if blank(bubble.rho + dew.rho):
+    # What boils in the vessel is then something else.
+    other = abs(1e-3 * r.molar_mass / model_at(int(r.fluid_model)).molar_mass - 1.0) > OTHER_MOLAR_MASS
+    other |= r.t1 + ZERO_CELSIUS_K > dew.kelvin + MOST_SUPERHEAT_K
+    if blank(bubble.rho + dew.rho) or other or (known(r.is_water) and r.may_not_be_water == 1.0):
         return
     if blank(r.latent_heat) and min(bubble.latent, dew.latent) > 0.0:
         r.latent_heat = r.looked_up_latent_heat_kj_kg = 1e-3 * min(bubble.latent, dew.latent)
@@ -128,7 +133,7 @@ def record_temperature(r: Row) -> None:
     r.looked_up_t1_c = r.saturated_t
 
 
-BOILING = Part(stages=(expect_boiling, boil_in_fire), reference=reference.boil_in_fire)
+BOILING = Part(work=("may_not_be_water",), stages=(expect_boiling, boil_in_fire), reference=reference.boil_in_fire)
 """Between the pressures and the fluid."""
 BOILING_WATER = Part(stages=(want_boiling_water,))
 """Before `TWO_PHASES`."""

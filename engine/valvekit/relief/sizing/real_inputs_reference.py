@@ -11,8 +11,13 @@ from valvekit.properties.real.asking import Fluid
 from valvekit.properties.real.state import AT_ENTROPY, SATURATED, WHOLE_INLET
 from valvekit.properties.substances import substance_of
 from valvekit.properties.two_phases_reference import WATER
-from valvekit.relief.constants import SAME_VAPOR_PRESSURE
+from valvekit.relief.constants import MOST_SUPERHEAT_K, OTHER_MOLAR_MASS, SAME_VAPOR_PRESSURE
 from valvekit.relief.printed import exceeds
+
+
+def may_not_be_water(name: str) -> bool:
+    """A hydrocarbon condensate boils off eight times as fast."""
+    return "condensate" in name.lower() and "steam" not in name.lower()
 
 
 def boil_in_fire(s: Sheet) -> None:
@@ -70,6 +75,10 @@ def look_up_for_relief(s: Sheet) -> None:
 def _boiling(s: Sheet, fluid: Fluid, source: str) -> None:
     bubble, dew = (fluid.at(SATURATED, s.state_pressure, None, quality) for quality in (0.0, 1.0))
     if not (bubble.rho and dew.rho):
+        return
+    other = s.molar_mass and abs(s.molar_mass / (1e3 * fluid.constants.molar_mass) - 1) > OTHER_MOLAR_MASS
+    hot = s.t1 is not None and s.t1 + ZERO_CELSIUS_K > dew.kelvin + MOST_SUPERHEAT_K
+    if other or hot or (s.is_water and may_not_be_water(s.fluid or "")):
         return
     if s.latent_heat is None:
         heat = s.look_up("latent_heat", min(bubble.latent, dew.latent) / 1000, source)
