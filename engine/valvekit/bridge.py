@@ -21,7 +21,7 @@ from valvekit.core.basics.flags import Flags, split_mask
 from valvekit.core.basics.settings import to_json
 from valvekit.core.basics.tables import as_frame
 from valvekit.core.basics.units import PRESSURE, SIZE, Basis, Dimension, NoBasisError, Unit, unit_key
-from valvekit.core.compiling.cache import on_compile
+from valvekit.core.compiling.cache import hash_sources, on_compile
 from valvekit.core.declaring.fields import BLANKS, SEVERITIES, STATUSES, Field, Output, word_key
 from valvekit.core.declaring.headers import KEPT_SUFFIX, Binding, bind, stems_of
 from valvekit.core.declaring.kind import Kind
@@ -56,7 +56,8 @@ __all__ = [  # noqa: RUF022
     "Basis", "Dimension", "NoBasisError", "Unit", "unit_key", "units",
     "CV_PER_KV", "NORMAL_MOLAR_VOLUME", "PRESSURE", "SIZE", "ZERO_CELSIUS_K",
     # Sizing
-    "KEY_COLUMN", "Run", "Sized", "allocate", "find_groups", "hashes_of", "on_compile", "size", "start_run",
+    "KEY_COLUMN", "Run", "Sized", "allocate", "find_groups", "hash_sources", "hashes_of", "on_compile", "size",
+    "start_run",
     # Results
     "Flags", "RUN_COLUMN", "SCHEMA", "SEVERITY", "STATUS",
     "figures", "inputs_of", "is_private", "list_findings", "split_mask",

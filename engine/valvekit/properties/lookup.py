@@ -170,7 +170,6 @@ def _record_water(r: Row, mine: bool, density: float, enthalpy: float, speed: fl
     r.water_enthalpy = enthalpy if mine else earlier[3]
 
 
-@kernel(when=given("liquid_water_rows"), vector=True, among=KNOWN)
 def look_up_liquid_water(r: Row) -> None:
     mine, p, t = r.from_if97 == LIQUID, r.state_pressure, r.t1
     density, enthalpy, speed = water.liquid_state(p, t)

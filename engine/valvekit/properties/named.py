@@ -36,7 +36,7 @@ from valvekit.properties.substances import SORTS
 
 WORK = (
     *("real_enthalpy", "real_density", "real_quality", "real_gamma", "real_vapor_pressure", "model_beyond"),
-    *("model_asked", "viscosity_gap", "gap_viscosity"),
+    *("model_asked", "viscosity_gap", "gap_viscosity", "if97_liquid", "if97_steam"),
 )
 _has_named = given("named_rows")
 
@@ -131,6 +131,7 @@ def place_named(r: Row) -> None:
     r.real_enthalpy = enthalpy if usable else nan
     in_doubt = mine & blank(r.phase) & known(r.phase_boundary)
     flag(r, "phase_in_doubt", in_doubt)
+    r.if97_liquid, r.if97_steam = 1.0 if r.from_if97 == LIQUID else 0.0, 1.0 if r.from_if97 == STEAM else 0.0
     beyond, tabulated = r.model_beyond, r.substance >= OF_TABLE
     need(r, "t1", mine & (not has_density(r)) & (beyond != OTHER_PHASE))
     has_molar_mass = (r.phase == GAS) & known(either(r.molar_mass, either(r.sg, r.looked_up_molar_mass)))

@@ -1,8 +1,10 @@
 """The fluid's parts, which a kind places after the part that sets `state_pressure`."""
 
+from collections.abc import Callable
+
 from valvekit.core.declaring.fields import Rule
 from valvekit.core.declaring.kind import Part
-from valvekit.core.declaring.stages import When, always, kernel, step
+from valvekit.core.declaring.stages import Kernel, When, always, given, kernel, step
 from valvekit.core.running.run import Run
 from valvekit.properties import kernels, lookup, lookup_reference, lookup_rules, named, naming, reference
 from valvekit.properties.fields import FIELDS
@@ -83,6 +85,14 @@ _RESOLVED = Part(
 )
 
 
+def _by_if97(function: Callable[..., None], when: When, own_rows: str) -> tuple[Kernel, Kernel]:
+    """Beside other known fluids, it pays to bring its own rows together."""
+    return (
+        kernel(when=lambda run: when(run) and not run.has("named_rows"), vector=True, among=lookup.KNOWN)(function),
+        kernel(when=lambda run: when(run) and run.has("named_rows"), vector=True, among=own_rows)(function),
+    )
+
+
 def fluid_parts(steam_properties: When = always, joins_phases: bool = True) -> tuple[Part, ...]:
     """The fluid's parts. They give `saturation_t` and `is_water` on the rows of water and steam.
 
@@ -132,8 +142,8 @@ def fluid_parts(steam_properties: When = always, joins_phases: bool = True) -> t
             named.look_up_named,
             named.fill_viscosity_gaps,
             named.place_named,
-            lookup.look_up_liquid_water,
-            kernel(when=steam, vector=True, among=lookup.KNOWN)(lookup.look_up_steam),
+            *_by_if97(lookup.look_up_liquid_water, given("liquid_water_rows"), "if97_liquid"),
+            *_by_if97(lookup.look_up_steam, steam, "if97_steam"),
             kernel(
                 when=lambda run: any_water(run) or run.has("named_rows"),
                 vector=True,

@@ -6,13 +6,14 @@ The stages are `files`, `headers`, `layouts`, `rows`, `values` and `tables`. Eac
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import polars as pl
 
 from valvekit import InputError
-from valvekit.bridge import KINDS
+from valvekit.bridge import KINDS, hash_sources
 from valvekit_pipelines.plant import HEADERS, NOTICES, SOURCE_COLUMNS, Plant
 from valvekit_pipelines.read.files.formats import open_grids
 from valvekit_pipelines.read.files.grid import Grid
@@ -35,10 +36,9 @@ __all__ = ["clean_kind", "fluids_in", "input_files", "read_plant", "with_source"
 def read_plant(paths: Sequence[Path], site: Site) -> Plant:
     """Every table in the files and folders. Tables of one kind are stacked, in the order of files and sheets."""
     inputs = find_inputs(paths, site)
-    # Calamine frees the GIL while it parses a workbook, which is time enough to learn the words for the headers.
     with ThreadPoolExecutor(1) as pool:
         if any(path.suffix.lower() == ".xlsx" for path in inputs.files):
-            pool.submit(lambda: [vocabulary_of(kind, tuple(site.headers.items())) for kind in KINDS.values()])
+            pool.submit(_get_ready, site)
         sheets, fluids = _read_files(inputs, site)
     join_sheets(sheets)
     set_aside(sheets, named={name for path, name in inputs.names().items() if path not in inputs.found})
@@ -70,6 +70,14 @@ def read_plant(paths: Sequence[Path], site: Site) -> Plant:
         settings=settings,
         notices=_notices(sheets, inputs, site),
     )
+
+
+def _get_ready(site: Site) -> None:
+    """Calamine frees the GIL while it parses a workbook. That is time enough for what the next steps will cache."""
+    import_module("numpy.ma")
+    for kind in KINDS.values():
+        vocabulary_of(kind, tuple(site.headers.items()))
+    hash_sources()
 
 
 def _notices(sheets: list[SheetRead], inputs: Inputs, site: Site) -> pl.DataFrame:

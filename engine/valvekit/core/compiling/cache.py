@@ -62,6 +62,12 @@ def _source_hash(package: str) -> str:
     return hashlib.sha256(b"".join(_scan(name)[0] for name in sorted(reached))).hexdigest()
 
 
+def hash_sources() -> None:
+    """Ahead of the first load, for a caller that has time to spare."""
+    for package in (each.name for each in _ENGINE.iterdir() if (each / "__init__.py").exists()):
+        _source_hash(package)
+
+
 def _path(name: str, key: object) -> Path:
     versions = (sys.version, numba.__version__, llvmlite.__version__, os.environ.get("NUMBA_BOUNDSCHECK"))
     whole = (_source_hash(name.split(".")[1]), versions, key)
