@@ -42,10 +42,10 @@ def provide_water_model(run: Run) -> None:
         run.provide("water_model", np.full(run.height, float(Substance("water").model())))
 
 
-@kernel(when=given("water_model"), vector=True)
+@kernel(when=given("water_model"))
 def take_water_model(r: Row) -> None:
-    own = r.fluid_model
-    r.fluid_model = r.water_model if r.wants_water_model == 1.0 else own
+    if r.wants_water_model == 1.0:
+        r.fluid_model = r.water_model
 
 
 @kernel(when=_has_two_phases)
