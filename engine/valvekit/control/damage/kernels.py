@@ -39,8 +39,8 @@ def assess_damage(r: Row) -> None:
     velocity = velocity if gas | flashed | (liquid & known(p2) & (not below(p2, pv))) else nan
     assume(r, "gamma", TYPICAL_GAMMA, gas & known(velocity))
     mach = flux / either(r.real_sonic_flux, sqrt(r.gamma * p2 * 1e5 * expanded))
-    limits = r.flashing_velocity_max_m_s, r.liquid_velocity_max_m_s
-    limit = limits[0] if flashed else limits[1]
+    # A choice between two slots would become a gather.
+    limit = either(r.flashing_velocity_max_m_s + 0.0 * r.flashed_pct, r.liquid_velocity_max_m_s)
     r.outlet_velocity_m_s, r.outlet_mach, r.velocity_limit = velocity, mach if gas else nan, limit
     flag(r, "outlet_velocity_high", liquid & above(velocity, limit))
     flag(r, "outlet_mach_high", gas & above(mach, r.outlet_mach_max))
