@@ -131,7 +131,8 @@ def place_named(r: Row) -> None:
     r.real_enthalpy = enthalpy if usable else nan
     in_doubt = mine & blank(r.phase) & known(r.phase_boundary)
     flag(r, "phase_in_doubt", in_doubt)
-    r.if97_liquid, r.if97_steam = 1.0 if r.from_if97 == LIQUID else 0.0, 1.0 if r.from_if97 == STEAM else 0.0
+    r.if97_liquid = 1.0 if known(r.is_water) & (r.phase == LIQUID) else 0.0
+    r.if97_steam = 1.0 if r.from_if97 == STEAM else 0.0
     beyond, tabulated = r.model_beyond, r.substance >= OF_TABLE
     need(r, "t1", mine & (not has_density(r)) & (beyond != OTHER_PHASE))
     has_molar_mass = (r.phase == GAS) & known(either(r.molar_mass, either(r.sg, r.looked_up_molar_mass)))

@@ -21,17 +21,15 @@ LIQUID_GAS, LIQUID_VAPOR = map(MIXTURE.code, MIXTURE.choices)
 SATURATED = 0.05
 """A vapour pressure within this share of the inlet pressure means that the liquid is boiling."""
 
-FIELDS = (
-    Field(
-        "gas_fraction",
-        "The share of a two-phase flow's mass that is gas or vapour at the inlet, from 0 to 1.",
-        units.FRACTION,
-        0.0,
-        1.0,
-        aliases=(
-            *("gas mass fraction", "vapor fraction", "vapour fraction", "vapor mass fraction", "vapour mass fraction"),
-            *("steam quality", "dryness fraction", "干度", "气相质量分率", "气相分率", "汽化率"),
-        ),
+GAS_FRACTION = Field(
+    "gas_fraction",
+    "The share of a two-phase flow's mass that is gas or vapour at the inlet, from 0 to 1.",
+    units.FRACTION,
+    0.0,
+    1.0,
+    aliases=(
+        *("gas mass fraction", "vapor fraction", "vapour fraction", "vapor mass fraction", "vapour mass fraction"),
+        *("steam quality", "dryness fraction", "干度", "气相质量分率", "气相分率", "汽化率"),
     ),
-    MIXTURE,
 )
+FIELDS = (GAS_FRACTION, MIXTURE)

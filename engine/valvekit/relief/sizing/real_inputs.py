@@ -1,7 +1,9 @@
 """What a safety valve takes from a known fluid beside its inlet: how it boils in a fire, and how it flashes."""
 
+from dataclasses import replace
 from math import nan
 
+from valvekit.control.two_phase.fields import GAS_FRACTION
 from valvekit.control.two_phase.kernels import check_fraction, check_single_phase
 from valvekit.control.two_phase.parts import FRACTION_RULES
 from valvekit.core.basics import units
@@ -9,7 +11,7 @@ from valvekit.core.basics.constants import ZERO_CELSIUS_K
 from valvekit.core.compiling.fastmath import above, below, blank, either, known
 from valvekit.core.compiling.jit import inline
 from valvekit.core.compiling.rows import Row, assume, flag
-from valvekit.core.declaring.fields import Field, Output, Rule
+from valvekit.core.declaring.fields import Output, Rule
 from valvekit.core.declaring.kind import Part
 from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
@@ -138,15 +140,9 @@ BOILING = Part(work=("may_not_be_water",), stages=(expect_boiling, boil_in_fire)
 BOILING_WATER = Part(stages=(want_boiling_water,))
 """Before `TWO_PHASES`."""
 FRACTION = Part(
+    # Its other names are those of steam's `dryness` here.
     fields=(
-        Field(
-            "gas_fraction",
-            "The share of a two-phase flow's mass that is gas or vapour at the inlet, from 0 to 1.",
-            units.FRACTION,
-            0.0,
-            1.0,
-            aliases=("gas mass fraction", "vapor mass fraction", "vapour mass fraction", "气相质量分率"),
-        ),
+        replace(GAS_FRACTION, aliases=tuple(each for each in GAS_FRACTION.aliases if "mass" in each or "质量" in each)),
     ),
     rules=FRACTION_RULES,
     stages=(check_single_phase, mix_by_fraction),
