@@ -36,8 +36,6 @@ SOFT_LIQUID = 0.02
 """Where ΔP/ρc² is over this, a liquid's constant density is doubted."""
 DENSE_EXPONENT = 2.0
 """A gas whose real isentropic exponent is over this is stiff enough to be given a bulk modulus."""
-EXPONENT_BAND = 0.1
-"""The share by which a known gas's real isentropic exponent may differ from the γ of a closed form."""
 
 UNIT_LENGTH_M = 100.0
 ANY_INLET_BAR = 1e4

@@ -1,13 +1,13 @@
 """Stages and checks that the piping kinds share."""
 
-from valvekit.control.sizing.constants import TYPICAL_GAMMA
+from valvekit.control.sizing.constants import SAME_EXPONENT, TYPICAL_GAMMA
 from valvekit.core.basics.constants import GAS_CONSTANT, WATER_CRITICAL_BAR, ZERO_CELSIUS_K
 from valvekit.core.compiling.fastmath import above, below, blank, either, known
 from valvekit.core.compiling.jit import inline
 from valvekit.core.compiling.rows import Row, assume, flag, need
 from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
-from valvekit.piping.constants import EXPONENT_BAND, ROUGHEST, STEEL_ROUGHNESS_MM, TYPICAL_GAS_VISCOSITY_CP
+from valvekit.piping.constants import ROUGHEST, STEEL_ROUGHNESS_MM, TYPICAL_GAS_VISCOSITY_CP
 from valvekit.piping.fields import ISOTHERMAL
 from valvekit.piping.friction import diameters_at, steel_friction
 from valvekit.piping.named import parse_list
@@ -123,5 +123,5 @@ def inlet_z(r: Row) -> float:
 @inline
 def far_from_ideal(r: Row, band: float) -> bool:
     """By `inlet_z`, or for a known gas by its exponent too: at a high pressure Z comes back to 1."""
-    odd_exponent = abs(r.real_gamma - r.gamma) > EXPONENT_BAND * r.gamma
+    odd_exponent = abs(r.real_gamma - r.gamma) > SAME_EXPONENT * r.gamma
     return below(r.inlet_z, 1.0 - band) | above(r.inlet_z, 1.0 + band) | odd_exponent

@@ -67,8 +67,8 @@ def in_vapor_region(p: float, t: float) -> bool:
 
 
 @inline
-def liquid_state(p: float, t: float) -> tuple[float, float, float]:
-    """Density, enthalpy and speed of sound, from the Gibbs energy γ = Σ n (7.1 - π)^I (τ - 1.222)^J."""
+def liquid_with_cp(p: float, t: float) -> tuple[float, float, float, float]:
+    """Density, enthalpy, speed of sound and cp, from the Gibbs energy γ = Σ n (7.1 - π)^I (τ - 1.222)^J."""
     kelvin = t + ZERO_CELSIUS_K
     tau = 1386.0 / kelvin
     x, y = 7.1 - p * (1 / 165.3), tau - 1.222
@@ -76,12 +76,12 @@ def liquid_state(p: float, t: float) -> tuple[float, float, float]:
     rt, mixed = _R * kelvin, sx * y - tau * sxy
     thermal = tau * tau * syy
     speed = sqrt(1e3 * rt * sx * sx * thermal / (mixed * mixed - sxx * thermal))
-    return -16530.0 * x / (rt * sx), rt * tau * sy / y, speed
+    return -16530.0 * x / (rt * sx), rt * tau * sy / y, speed, -_R * thermal / (y * y)
 
 
 @inline
-def vapor_state(p: float, t: float) -> tuple[float, float, float]:
-    """Density, enthalpy and speed of sound, from γ = ln π + Σ n τ^J + Σ n π^I (τ - 0.5)^J."""
+def vapor_with_cp(p: float, t: float) -> tuple[float, float, float, float]:
+    """Density, enthalpy, speed of sound and cp, from γ = ln π + Σ n τ^J + Σ n π^I (τ - 0.5)^J."""
     kelvin = t + ZERO_CELSIUS_K
     tau = 540.0 / kelvin
     _, _, _, ideal_y, ideal_yy, _ = _region_2_ideal(1.0, tau)
@@ -89,28 +89,19 @@ def vapor_state(p: float, t: float) -> tuple[float, float, float]:
     rt, z, stretch = _R * kelvin, 1.0 + sx, tau / (tau - 0.5)
     mixed, thermal = z - stretch * sxy, ideal_yy + stretch * stretch * syy
     speed = sqrt(1e3 * rt * z * z * thermal / ((1.0 - sxx) * thermal + mixed * mixed))
-    return 100.0 * p / (rt * z), rt * (ideal_y + stretch * sy), speed
+    return 100.0 * p / (rt * z), rt * (ideal_y + stretch * sy), speed, -_R * thermal
 
 
 @inline
-def liquid_heat(p: float, t: float) -> tuple[float, float, float]:
-    """Density, enthalpy and cp."""
-    kelvin = t + ZERO_CELSIUS_K
-    tau = 1386.0 / kelvin
-    x, y = 7.1 - p * (1 / 165.3), tau - 1.222
-    _, sx, _, sy, syy, _ = _region_1(x, y)
-    return -16530.0 * x / (_R * kelvin * sx), _R * 1386.0 * sy / y, -_R * (tau / y) ** 2 * syy
+def liquid_state(p: float, t: float) -> tuple[float, float, float]:
+    density, enthalpy, speed, _ = liquid_with_cp(p, t)
+    return density, enthalpy, speed
 
 
 @inline
-def vapor_heat(p: float, t: float) -> tuple[float, float, float]:
-    """Density, enthalpy and cp."""
-    kelvin = t + ZERO_CELSIUS_K
-    tau = 540.0 / kelvin
-    _, _, _, ideal_y, ideal_yy, _ = _region_2_ideal(1.0, tau)
-    _, sx, _, sy, syy, _ = _region_2_residual(0.1 * p, tau - 0.5)
-    rt, stretch = _R * kelvin, tau / (tau - 0.5)
-    return 100.0 * p / (rt * (1.0 + sx)), rt * (ideal_y + stretch * sy), -_R * (ideal_yy + stretch * stretch * syy)
+def vapor_state(p: float, t: float) -> tuple[float, float, float]:
+    density, enthalpy, speed, _ = vapor_with_cp(p, t)
+    return density, enthalpy, speed
 
 
 @inline

@@ -53,12 +53,14 @@ def throttle(r: Row) -> None:
 
 @subroutine
 def _liquid(p: float, t: float) -> tuple[float, float, float]:
-    return water.liquid_heat(p, t)
+    density, enthalpy, _, capacity = water.liquid_with_cp(p, t)
+    return density, enthalpy, capacity
 
 
 @subroutine
 def _vapor(p: float, t: float) -> tuple[float, float, float]:
-    return water.vapor_heat(p, t)
+    density, enthalpy, _, capacity = water.vapor_with_cp(p, t)
+    return density, enthalpy, capacity
 
 
 @inline

@@ -12,10 +12,10 @@ from valvekit.piping.friction import darcy, diameters_at, flux_of, friction_at, 
 from valvekit.piping.gas import choking_drop, density_at, fanno_drop, fanno_resistance, gas_column, total_energy
 from valvekit.piping.kernels import complete_fluid, complete_pipe, complete_viscosity, exponent, need_two_of_three
 from valvekit.piping.search import root_of_rising
-from valvekit.properties.fields import LIQUID
+from valvekit.properties.fields import LIQUID, NAMING
 
 
-@kernel(when=lambda run: run.has("fluid", "composition") or run.includes("phase", "steam"), vector=True)
+@kernel(when=lambda run: run.has(*NAMING) or run.includes("phase", "steam"), vector=True)
 def ask_for_properties(r: Row) -> None:
     r.needs_gas_viscosity = 1.0
     r.needs_speed_of_sound = 1.0 if known(r.closure_time) & blank(r.bulk_modulus) else 0.0

@@ -61,6 +61,13 @@ def has_unjoined_flow(r: Row) -> bool:
 
 
 @inline
+def has_typed_flow(r: Row) -> bool:
+    """The same, for a flow in any form."""
+    whole = (r.mass_flow > 0.0) | (r.volume_flow > 0.0) | (r.normal_flow > 0.0) | (r.unqualified_flow > 0.0)
+    return whole | has_unjoined_flow(r)
+
+
+@inline
 def clear_unjoined_flows(r: Row) -> None:
     r.molar_flow = r.liquid_mass_flow = r.liquid_volume_flow = r.liquid_molar_flow = r.liquid_standard_flow = nan
     r.gas_mass_flow = r.gas_volume_flow = r.gas_actual_flow = r.gas_standard_flow = nan

@@ -81,7 +81,7 @@ class Fluid:
     def throat_misfit(self, inlet: State, back_bar: float, throat: State) -> float | None:
         """Against a plain scan for the first peak of the flux, and against CoolProp at both ends."""
         # A mixture with much water may have three phases, of which a search finds any two.
-        if throat.frozen or dict(self.substance.fractions).get("water", 0.0) > 0.01:
+        if throat.frozen or dict(self.substance.fractions).get("water", 0.0) > asked.TRACE_OF_WATER:
             return self.misfit(inlet)
         low, high, state = max(1e5 * back_bar, 1e-4 * inlet.pascals), inlet.pascals, inlet
         best = 0.0

@@ -17,7 +17,7 @@ from valvekit.properties.real.blend import (
     settle,
 )
 from valvekit.properties.real.helmholtz import heat_capacity
-from valvekit.properties.real.state import TWO_LIQUIDS, local_state
+from valvekit.properties.real.state import TRACE_OF_WATER, TWO_LIQUIDS, local_state
 
 FIXED, BY_ENTHALPY, BY_ENTROPY, FOR_TEMPERATURE, FOR_PRESSURE = range(5)
 """What a split holds to. The last two find a dew or bubble point."""
@@ -31,8 +31,8 @@ _SURELY_DRY = 0.02
 _MOST_STEP_K = 25.0
 _KEPT_OUT = 15.0
 """The ln K with which a component stays out of a trial liquid."""
-_DROPLETS, _TRACE = 0.99, 0.01
-"""The liquid's errors do not matter above this share of a gas far from condensing, or below this of water."""
+_DROPLETS = 0.99
+"""The liquid's errors do not matter above this share of a gas far from condensing."""
 
 
 @inline
@@ -245,7 +245,11 @@ def split(mixture: Record, liquid: Record, vapor: Record, state: Record, goal: i
         if change < (1e-7 if at_edge else 1e-9):
             state.kelvin, state.pascals = before
             _join(mixture, liquid, vapor, state, beta)
-            wet = mixture.water >= 0 and liquid.x[mixture.water] > _TRACE and (beta < _DROPLETS or vapor.tau > 0.85)
+            wet = (
+                mixture.water >= 0
+                and liquid.x[mixture.water] > TRACE_OF_WATER
+                and (beta < _DROPLETS or vapor.tau > 0.85)
+            )
             state.beyond = TWO_LIQUIDS if wet or (is_liquid(vapor) and vapor.delta > 2.0) else nan
             return beta
         # Where the steps shrink at an even rate, leap to where they lead.

@@ -31,7 +31,6 @@ _FITTED_K, _FITTED_PA = (60.0, 700.0), 7e7
 """The extended range of GERG-2008."""
 _NEAR_CRITICAL = 0.8
 """Below this τ a dense mixture is nothing like a liquid."""
-_TRACE = 0.01
 _UNFITTED = 5e-4
 """How two components mix matters by about the product of their fractions and the reduced density."""
 
@@ -186,7 +185,7 @@ def _inlet(mixture: Record, feed: Record, state: Record) -> None:
     plausible = not agrees or (boundary < state.kelvin) == (state.quality == 1.0)
     state.boundary = boundary if plausible else nan
     state.p_vapor = _bubble_pressure(mixture, feed, state) if like_liquid else state.pascals
-    if state.quality == 0.0 and mixture.water >= 0 and mixture.z[mixture.water] > _TRACE:
+    if state.quality == 0.0 and mixture.water >= 0 and mixture.z[mixture.water] > asked.TRACE_OF_WATER:
         state.beyond = asked.TWO_LIQUIDS
 
 
@@ -222,7 +221,7 @@ def answer(model: int, address: int, question: int) -> int:
         feed.delta = state.rho * feed.v_reducing / feed.mass
         state.pascals = state.rho / feed.mass * R * state.kelvin * (1.0 + isotherm(feed.delta, (mixture, feed)).d)
         describe(mixture, feed, state)
-    elif question == asked.IN_PHASE or (question == asked.WHOLE_INLET and not is_split(state)):
+    elif question == asked.WHOLE_INLET and not is_split(state):
         _in_phase((mixture, feed), state)
     elif question == asked.AT_TEMPERATURE or question == asked.WHOLE_INLET:
         _at_temperature(mixture, feed, liquid, state)

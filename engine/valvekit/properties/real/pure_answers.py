@@ -93,7 +93,7 @@ def answer(model: int, address: int, question: int) -> int:
         pass
     elif question == asked.AT_DENSITY:
         pure.at_density(fluid, state)
-    elif question == asked.IN_PHASE or (question == asked.WHOLE_INLET and not is_split(state)):
+    elif question == asked.WHOLE_INLET and not is_split(state):
         pure.in_phase(fluid, state)
     elif question == asked.AT_TEMPERATURE:
         pure.at_temperature(fluid, state)

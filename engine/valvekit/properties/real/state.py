@@ -9,6 +9,8 @@ from valvekit.properties.compositions import MOST_COMPONENTS
 
 NEAR_K, IN_DOUBT_K = 0.01, 0.5
 """Within the first of saturation a pure fluid is saturated. Within the second, its state does not tell its phase."""
+TRACE_OF_WATER = 0.01
+"""The mole fraction up to which a mixture's liquid may hold water and still be within its model."""
 
 STATE = Layout(
     floats="pascals kelvin rho h s quality w w_isothermal cv gruneisen ideal_k "
@@ -52,15 +54,13 @@ OUTLET = 1
 """As `AT_ENTHALPY`, but only `kelvin`, `rho`, `quality` and the speeds of sound. Both may be read from tables."""
 AT_DENSITY = 2
 """One phase, from `kelvin` and `rho`."""
-IN_PHASE = 3
-"""The phase that `quality` names, from `pascals` and `kelvin`."""
-AT_TEMPERATURE, AT_ENTHALPY, AT_ENTROPY = 4, 5, 6
+AT_TEMPERATURE, AT_ENTHALPY, AT_ENTROPY = 3, 4, 5
 """Equilibrium at `pascals`. The record must hold a state nearby. `frozen` is 1 where solid would form."""
-UNSPLIT_AT_ENTROPY = 7
+UNSPLIT_AT_ENTROPY = 6
 """As `AT_ENTROPY`, but a mixture may skip the dear test for a second phase."""
-SATURATED = 8
+SATURATED = 7
 """From `pascals` and `quality`. For a mixture that is 0 or 1: its bubble point or its dew point."""
-WHOLE_INLET = 9
+WHOLE_INLET = 8
 """The whole of a state that `INLET` gave, from `pascals`, `kelvin` and `quality`. A path starts from this."""
 
 

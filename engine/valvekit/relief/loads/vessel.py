@@ -14,7 +14,7 @@ from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
 from valvekit.properties.fields import STEAM
 from valvekit.properties.naming import OF_TABLE
-from valvekit.properties.phases.split import has_unjoined_flow
+from valvekit.properties.phases.split import has_typed_flow
 from valvekit.relief.constants import FIRE_EXPONENT
 from valvekit.relief.loads import constants as c
 from valvekit.relief.loads import vessel_reference
@@ -119,8 +119,7 @@ def find_heated_wall(r: Row, table: NDArray[np.float64]) -> None:
         r.wetted_area = either(r.wetted_area, 0.0)
     # A known fluid's latent heat is looked up for a case that is called a fire, and has no other load.
     is_known = 0.0 <= r.substance < OF_TABLE or r.composed_substance >= 0.0 or r.phase == STEAM
-    loaded = r.mass_flow > 0.0 or r.volume_flow > 0.0 or r.normal_flow > 0.0 or r.unqualified_flow > 0.0
-    boils = known(r.latent_heat) or (r.named_fire == 1.0 and is_known and not (loaded or has_unjoined_flow(r)))
+    boils = known(r.latent_heat) or (r.named_fire == 1.0 and is_known and not has_typed_flow(r))
     r.vessel_is_idle = 1.0 * (sized and blank(r.wetted_area) and not boils)
     if not (sized and (dry or boils)):
         return

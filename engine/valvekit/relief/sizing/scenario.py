@@ -6,7 +6,7 @@ from valvekit.core.compiling.fastmath import above, blank, known
 from valvekit.core.compiling.rows import Row, flag
 from valvekit.core.declaring.stages import given, kernel, step
 from valvekit.core.running.run import Run
-from valvekit.properties.phases.split import has_unjoined_flow
+from valvekit.properties.phases.split import has_typed_flow
 from valvekit.relief import constants as c
 from valvekit.relief.sizing.accumulation import ACCUMULATIONS
 from valvekit.relief.sizing.fields import API, NBT
@@ -25,8 +25,7 @@ def read_case_names(run: Run) -> None:
 @kernel(when=given("wetted_area", "named_fire"), vector=True)
 def find_fire_cases(r: Row) -> None:
     """A wetted area beside another load does not give that load a fire's allowance."""
-    other_load = (r.mass_flow > 0.0) | (r.volume_flow > 0.0) | (r.normal_flow > 0.0) | (r.unqualified_flow > 0.0)
-    other_load |= known(r.upstream_state) | has_unjoined_flow(r) | known(r.expansion_coefficient) | known(r.tube_bore)
+    other_load = has_typed_flow(r) | known(r.upstream_state) | known(r.expansion_coefficient) | known(r.tube_bore)
     r.in_fire = 1.0 if (r.named_fire == 1.0) | (known(r.wetted_area) & (not other_load)) else nan
 
 
